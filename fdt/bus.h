@@ -1,0 +1,29 @@
+/* The bus types, which differ in what the first cell of an address means. */
+#ifndef SQUIB_FDT_BUS_H
+#define SQUIB_FDT_BUS_H
+
+#include "walk.h"
+
+enum dt_space {
+    DT_SPACE_MEMORY = 1 << 0,
+    DT_SPACE_IO = 1 << 1, /* with neither of the two, PCI configuration space */
+    DT_SPACE_PREFETCHABLE = 1 << 2,
+    DT_SPACE_64_BIT = 1 << 3,
+};
+
+struct dt_bus {
+    const char *name;
+    bool (*matches)(const struct dt_walk *walk);
+    enum dt_property addresses; /* where a child lists its regions */
+    struct dt_cells cells;      /* zero where the tree decides */
+    uint32_t flag_cells;        /* 1 where the first cell is no part of the number */
+    /* Whether a window may hold an address, judged by the first cell of each. */
+    bool (*same_space)(uint32_t address, uint32_t window);
+    /* The dt_space flags in an address's first cell. */
+    uint32_t (*space)(uint32_t address);
+};
+
+/* The type of bus that the walk's current node is to its children. */
+const struct dt_bus *dt_bus_of(const struct dt_walk *walk);
+
+#endif

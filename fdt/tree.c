@@ -1,0 +1,109 @@
+#include "tree.h"
+
+#include <string.h>
+
+#define SUPPORTED_VERSION 17
+
+static enum dt_error check_header(const void *blob, uint32_t available)
+{
+    /* libfdt wants the header on an 8-byte boundary, so it gets a copy. */
+    _Alignas(8) struct fdt_header header;
+
+    if ((uintptr_t)blob % 4 != 0)
+        return DT_MISALIGNED;
+    if (available < 4 || fdt32_to_cpu(*(const fdt32_t *)blob) != FDT_MAGIC)
+        return DT_NOT_A_TREE;
+    if (available < sizeof header)
+        return DT_TRUNCATED;
+    memcpy(&header, blob, sizeof header);
+    if (fdt32_to_cpu(header.version) < SUPPORTED_VERSION ||
+        fdt32_to_cpu(header.last_comp_version) > SUPPORTED_VERSION)
+        return DT_BAD_VERSION;
+    if (fdt_check_header(&header) != 0 ||
+        fdt32_to_cpu(header.off_dt_struct | header.off_mem_rsvmap | header.size_dt_struct) % 4 != 0)
+        return DT_DAMAGED;
+    return fdt32_to_cpu(header.totalsize) > available ? DT_TRUNCATED : DT_OK;
+}
+
+static bool count_reservations(struct dt_tree *tree, uint32_t room)
+{
+    const fdt32_t *entry = tree->reservations;
+
+    for (; room >= sizeof(struct fdt_reserve_entry); room -= 16, entry += 4) {
+        if ((entry[2] | entry[3]) == 0)
+            return true;
+        tree->reservation_count++;
+    }
+    return false;
+}
+
+enum dt_error dt_open(struct dt_tree *tree, const void *blob, uint32_t available)
+{
+    const struct fdt_header *header = blob;
+    const uint8_t *bytes = blob;
+    enum dt_error error = check_header(blob, available);
+    struct dt_tag root;
+
+    if (error != DT_OK)
+        return error;
+    uint32_t reservations = fdt32_to_cpu(header->off_mem_rsvmap);
+    *tree = (struct dt_tree){
+        .blob = bytes,
+        .structure = bytes + fdt32_to_cpu(header->off_dt_struct),
+        .strings = (const char *)bytes + fdt32_to_cpu(header->off_dt_strings),
+        .reservations = (const void *)(bytes + reservations),
+        .structure_size = fdt32_to_cpu(header->size_dt_struct),
+        .strings_size = fdt32_to_cpu(header->size_dt_strings),
+        .total_size = fdt32_to_cpu(header->totalsize),
+    };
+    /* With a NUL at the block's end, every name that starts in the block also ends in it. */
+    if (tree->strings_size != 0 && tree->strings[tree->strings_size - 1] != '\0')
+        return DT_DAMAGED;
+    if (!count_reservations(tree, tree->total_size - reservations) ||
+        dt_read_tag(tree, 0, &root) != FDT_BEGIN_NODE)
+        return DT_DAMAGED;
+    tree->root = root.offset;
+    tree->used_size = (uint32_t)sizeof *header + 16 * (tree->reservation_count + 1) +
+                      tree->structure_size + tree->strings_size;
+    return DT_OK;
+}
+
+const char *dt_error_text(enum dt_error error)
+{
+    static const char *const texts[] = {
+        [DT_OK] = "is sound",
+        [DT_NOT_A_TREE] = "lacks the magic number",
+        [DT_MISALIGNED] = "is not word-aligned",
+        [DT_BAD_VERSION] = "is not in format version 17",
+        [DT_TRUNCATED] = "is cut off",
+        [DT_DAMAGED] = "has a damaged structure",
+        [DT_TOO_DEEP] = "is nested deeper than the limit of 64 levels",
+    };
+    return texts[error];
+}
+
+uint32_t dt_read_tag(const struct dt_tree *tree, int32_t offset, struct dt_tag *tag)
+{
+    int next = offset;
+
+    do {
+        tag->offset = next;
+        tag->kind = fdt_next_tag(tree->blob, next, &next);
+    } while (tag->kind == FDT_NOP);
+    tag->next = next;
+
+    if (tag->kind == FDT_PROP) {
+        const struct fdt_property *property = (const void *)(tree->structure + tag->offset);
+
+        /* libfdt 1.6 lets a length that wraps around pass. */
+        tag->value = (struct dt_value){property->data, fdt32_to_cpu(property->len)};
+        if (tag->value.size > tree->structure_size ||
+            fdt32_to_cpu(property->nameoff) >= tree->strings_size) {
+            tag->kind = FDT_END;
+            tag->next = -FDT_ERR_BADSTRUCTURE;
+        } else {
+            tag->name = tree->strings + fdt32_to_cpu(property->nameoff);
+        }
+    }
+    return tag->kind;
+}

@@ -1,0 +1,38 @@
+/* A property's value, read as cells or strings. */
+#ifndef SQUIB_FDT_VALUE_H
+#define SQUIB_FDT_VALUE_H
+
+#include <libfdt.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* `data` is NULL when the property is absent. An empty property has data and a size of 0. */
+struct dt_value {
+    const void *data;
+    uint32_t size;
+};
+
+/* The number in `count` cells. Like Linux, this keeps only the last two. */
+static inline uint64_t dt_number(const fdt32_t *cells, uint32_t count)
+{
+    if (count == 0)
+        return 0;
+    uint64_t low = fdt32_to_cpu(cells[count - 1]);
+    return count == 1 ? low : (uint64_t)fdt32_to_cpu(cells[count - 2]) << 32 | low;
+}
+
+/* Cell `index`, or `fallback` when the value is too short. */
+uint32_t dt_cell(struct dt_value value, uint32_t index, uint32_t fallback);
+
+/* The first string, or NULL when the value is absent or does not end in a NUL. */
+const char *dt_string(struct dt_value value);
+
+/* The string after `previous` in a string list, or NULL at its end. Start with dt_string(). */
+const char *dt_next_string(struct dt_value list, const char *previous);
+
+bool dt_string_is(struct dt_value value, const char *text);
+
+/* The position of `text` in a string list, or -1. */
+int32_t dt_string_index(struct dt_value list, const char *text);
+
+#endif

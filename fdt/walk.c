@@ -1,0 +1,120 @@
+#include "walk.h"
+
+#include "bus.h"
+
+#include <string.h>
+
+static const char *const property_names[DT_PROPERTY_COUNT] = {
+    [DT_REG] = "reg",
+    [DT_COMPATIBLE] = "compatible",
+    [DT_PHANDLE] = "phandle",
+    [DT_STATUS] = "status",
+    [DT_ADDRESS_CELLS] = "#address-cells",
+    [DT_SIZE_CELLS] = "#size-cells",
+    [DT_RANGES] = "ranges",
+    [DT_DEVICE_TYPE] = "device_type",
+    [DT_SECURE_STATUS] = "secure-status",
+    [DT_ASSIGNED_ADDRESSES] = "assigned-addresses",
+    [DT_LINUX_PHANDLE] = "linux,phandle",
+};
+
+/* Two letters leave at most one candidate, so that a property costs at most one comparison. */
+static enum dt_property candidate_for(const char *name)
+{
+    switch (name[0]) {
+    case 'r':
+        return name[1] == 'e' ? DT_REG : DT_RANGES;
+    case '#':
+        return name[1] == 'a' ? DT_ADDRESS_CELLS : DT_SIZE_CELLS;
+    case 's':
+        return name[1] == 't' ? DT_STATUS : DT_SECURE_STATUS;
+    case 'c':
+        return DT_COMPATIBLE;
+    case 'p':
+        return DT_PHANDLE;
+    case 'd':
+        return DT_DEVICE_TYPE;
+    case 'a':
+        return DT_ASSIGNED_ADDRESSES;
+    case 'l':
+        return DT_LINUX_PHANDLE;
+    default:
+        return DT_PROPERTY_COUNT;
+    }
+}
+
+static void read_properties(struct dt_walk *walk)
+{
+    struct dt_tag *tag = &walk->ahead;
+
+    memset(walk->property, 0, sizeof walk->property);
+    while (dt_read_tag(walk->tree, tag->next, tag) == FDT_PROP) {
+        enum dt_property which = candidate_for(tag->name);
+
+        /* Of two properties with one name, Linux reads the first. */
+        if (which != DT_PROPERTY_COUNT && !walk->property[which].data &&
+            strcmp(tag->name, property_names[which]) == 0)
+            walk->property[which] = tag->value;
+    }
+}
+
+static void enter_node(struct dt_walk *walk)
+{
+    struct dt_level *level = &walk->level[++walk->depth];
+    struct dt_cells inherited = walk->depth > 0 ? level[-1].declared : (struct dt_cells){1, 1};
+
+    walk->node = level->node = walk->ahead.offset;
+    walk->name = dt_name(walk->tree, walk->node);
+    read_properties(walk);
+    level->ranges = walk->property[DT_RANGES];
+    level->declared.address = dt_cell(walk->property[DT_ADDRESS_CELLS], 0, inherited.address);
+    level->declared.size = dt_cell(walk->property[DT_SIZE_CELLS], 0, inherited.size);
+    level->bus = dt_bus_of(walk);
+    level->cells = level->bus->cells.address != 0 ? level->bus->cells : level->declared;
+}
+
+void dt_walk_start(struct dt_walk *walk, const struct dt_tree *tree)
+{
+    walk->tree = tree;
+    walk->error = DT_OK;
+    walk->depth = -1;
+    dt_read_tag(tree, tree->root, &walk->ahead);
+}
+
+bool dt_walk_next(struct dt_walk *walk)
+{
+    struct dt_tag *tag = &walk->ahead;
+
+    for (;;) {
+        bool inside_root = walk->depth >= 0;
+
+        if (tag->kind == FDT_END_NODE && inside_root) {
+            walk->depth--;
+            dt_read_tag(walk->tree, tag->next, tag);
+        } else if (tag->kind == FDT_BEGIN_NODE && walk->depth == DT_MAX_DEPTH - 1) {
+            walk->error = DT_TOO_DEEP;
+            dt_read_tag(walk->tree, dt_skip_node(walk->tree, tag->offset), tag);
+        } else if (tag->kind == FDT_BEGIN_NODE &&
+                   (inside_root || tag->offset == walk->tree->root)) {
+            enter_node(walk);
+            return true;
+        } else {
+            if (tag->kind != FDT_END || tag->next < 0 || inside_root)
+                walk->error = DT_DAMAGED;
+            return false;
+        }
+    }
+}
+
+uint32_t dt_walk_phandle(const struct dt_walk *walk)
+{
+    return dt_cell(walk->property[DT_PHANDLE], 0, dt_cell(walk->property[DT_LINUX_PHANDLE], 0, 0));
+}
+
+bool dt_walk_enabled(const struct dt_walk *walk, bool secure)
+{
+    bool own_status = secure && walk->property[DT_SECURE_STATUS].data;
+    struct dt_value status = walk->property[own_status ? DT_SECURE_STATUS : DT_STATUS];
+
+    return !status.data || dt_string_is(status, "okay") || dt_string_is(status, "ok");
+}
