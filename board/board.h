@@ -1,0 +1,86 @@
+/* Everything that squib needs to know of a board, gathered in one pass over its tree. */
+#ifndef SQUIB_BOARD_BOARD_H
+#define SQUIB_BOARD_BOARD_H
+
+#include "device.h"
+#include "span.h"
+
+#define BOARD_MAX_TREE_SIZE    MIB /* padding aside */
+#define BOARD_MAX_CORES        32U
+#define BOARD_MAX_BANKS        32U
+#define BOARD_MAX_RESERVATIONS 64U
+#define BOARD_CACHED_DEVICES   12U
+#define AFFINITY_MASK          0xffffffU
+
+/* Reads as a sentence: the node's path, then `cause`. There is no problem while that is NULL. */
+struct problem {
+    dt_node node;
+    const char *cause;
+};
+
+struct board_core {
+    dt_node node;
+    uint32_t mpidr;
+};
+
+struct board {
+    struct dt_tree tree;
+    bool secure; /* whether `secure-status` applies */
+    bool quirks;
+    struct problem refusal; /* the tree is damaged or past a limit: do not boot with it */
+    struct problem warning; /* the first node that was passed over as unusable */
+
+    struct dt_cells root_cells;
+    dt_node chosen;
+    dt_node aliases;
+    dt_node cpus;
+    dt_node psci_by_name; /* it may be disabled, or of a kind that squib does not know */
+
+    uint32_t core_count;
+    struct board_core core[BOARD_MAX_CORES];
+
+    uint32_t bank_count; /* before neighbours are joined */
+    uint32_t reservation_count;
+    uint32_t memory_node_count;
+    dt_node memory_node[BOARD_MAX_BANKS];
+    struct span_list ram;
+    struct span_list reserved;
+    struct span secure_ram;
+    struct span initrd;   /* an earlier loader's */
+    bool initrd_reserved; /* by a /memreserve/ entry of its own, which `reserved` leaves out */
+
+    struct device device[ROLE_COUNT]; /* the first usable one for each role */
+    uint32_t cached_count;
+    struct device cached[BOARD_CACHED_DEVICES]; /* spares later lookups a pass of their own */
+};
+
+/*
+ * Returns false when the tree must be refused. Even then `board` holds what could be read,
+ * which is often enough for a console to say so on.
+ */
+bool board_survey(struct board *board, const struct dt_tree *tree, bool secure);
+
+/* The node with this phandle, with `regions` regions translated. `problem` is set if there is none.
+ */
+struct device board_device_by_phandle(const struct board *board, uint32_t phandle,
+                                      uint32_t regions);
+
+struct board_console {
+    struct device device; /* of kind DEVICE_UNKNOWN when there is no console */
+    uint32_t baud;        /* 0 unless the tree states it */
+    char parity;          /* 'n', 'o' or 'e' */
+    uint32_t data_bits;
+    const char *passed_over; /* a name that /chosen or /aliases gave in vain, or NULL */
+    struct problem why;
+};
+
+/* `stdout-path`, else `serial0`, else the first known UART. */
+struct board_console board_find_console(const struct board *board);
+
+/* For the survey's own parts. */
+void board_refuse(struct board *board, dt_node node, const char *cause);
+void board_warn(struct board *board, dt_node node, const char *cause);
+void board_survey_memory(struct board *board, const struct dt_walk *walk);
+void board_survey_reservations(struct board *board);
+
+#endif

@@ -1,0 +1,102 @@
+#include "span.h"
+
+#include <string.h>
+
+static uint32_t lower(uint32_t one, uint32_t other)
+{
+    return one < other ? one : other;
+}
+
+static uint32_t higher(uint32_t one, uint32_t other)
+{
+    return one > other ? one : other;
+}
+
+struct span span_at(uint64_t start, uint64_t size)
+{
+    uint32_t first = start < SPAN_LIMIT ? (uint32_t)start : SPAN_LIMIT;
+    return (struct span){first, size < SPAN_LIMIT - first ? first + (uint32_t)size : SPAN_LIMIT};
+}
+
+struct span span_shared(struct span one, struct span other)
+{
+    uint32_t start = higher(one.start, other.start);
+    return (struct span){start, higher(start, lower(one.end, other.end))};
+}
+
+bool span_overlaps(struct span one, struct span other)
+{
+    return higher(one.start, other.start) < lower(one.end, other.end);
+}
+
+bool span_list_add(struct span_list *list, struct span span)
+{
+    uint32_t first = 0;
+
+    if (span_size(span) == 0)
+        return true;
+    while (first < list->count && list->span[first].end < span.start)
+        first++;
+    uint32_t after = first;
+    for (; after < list->count && list->span[after].start <= span.end; after++) {
+        span.start = lower(span.start, list->span[after].start);
+        span.end = higher(span.end, list->span[after].end);
+    }
+    if (after == first && list->count == SPAN_LIST_ROOM)
+        return false;
+    memmove(list->span + first + 1, list->span + after, (list->count - after) * sizeof span);
+    list->span[first] = span;
+    list->count = list->count + 1 + first - after;
+    return true;
+}
+
+bool span_list_holds(const struct span_list *list, struct span span)
+{
+    for (uint32_t index = 0; index < list->count; index++) {
+        if (span_holds(list->span[index], span))
+            return true;
+    }
+    return false;
+}
+
+bool span_list_overlaps(const struct span_list *list, struct span span)
+{
+    for (uint32_t index = 0; index < list->count; index++) {
+        if (span_overlaps(list->span[index], span))
+            return true;
+    }
+    return false;
+}
+
+static struct span find_in(struct span free, const struct span_list *taken,
+                           const struct span_request *request)
+{
+    /* Try the gap before each taken span, and then the one after the last. */
+    for (uint32_t index = 0; index <= taken->count; index++) {
+        struct span next = index < taken->count ? taken->span[index] : (struct span){free.end, 0};
+        uint32_t start = free.start + (-free.start & (request->alignment - 1));
+        uint32_t end = lower(free.end, next.start);
+
+        if (start >= free.start && start < end && request->size <= end - start)
+            return (struct span){start, start + request->size};
+        free.start = higher(free.start, next.end);
+    }
+    return (struct span){0, 0};
+}
+
+struct span span_find(const struct span_list *ram, const struct span_list *taken,
+                      const struct span_request *request)
+{
+    for (uint32_t offset = request->keep_above;; offset = offset > MIB ? offset / 2 : 0) {
+        struct span within = request->within;
+
+        within.start += lower(offset, span_size(within));
+        for (uint32_t bank = 0; bank < ram->count; bank++) {
+            struct span place = find_in(span_shared(ram->span[bank], within), taken, request);
+            if (span_size(place) != 0)
+                return place;
+        }
+        if (offset == 0)
+            return (struct span){0, 0};
+    }
+}

@@ -1,0 +1,124 @@
+#include "board.h"
+
+#include "pegmatite.h"
+
+#include <string.h>
+
+void board_refuse(struct board *board, dt_node node, const char *cause)
+{
+    if (!board->refusal.cause)
+        board->refusal = (struct problem){node, cause};
+}
+
+void board_warn(struct board *board, dt_node node, const char *cause)
+{
+    if (!board->warning.cause)
+        board->warning = (struct problem){node, cause};
+}
+
+/* A "disabled" core waits to be started. Only "fail" means that it must be left alone. */
+static void survey_core(struct board *board, const struct dt_walk *walk)
+{
+    const char *status = dt_string(walk->property[DT_STATUS]);
+    struct dt_value reg = walk->property[DT_REG];
+    uint32_t cells = walk->level[1].cells.address;
+
+    if (status && strncmp(status, "fail", 4) == 0)
+        return;
+    if (cells == 0 || reg.size / 4 < cells || dt_number(reg.data, cells) > AFFINITY_MASK) {
+        board_warn(board, walk->node, "has no 24-bit MPIDR in reg");
+        return;
+    }
+    uint32_t mpidr = (uint32_t)dt_number(reg.data, cells);
+    for (uint32_t index = 0; index < board->core_count; index++) {
+        if (board->core[index].mpidr == mpidr) {
+            board_warn(board, walk->node, "repeats another core's MPIDR");
+            return;
+        }
+    }
+    if (board->core_count == BOARD_MAX_CORES)
+        board_refuse(board, walk->node, "is past the limit of 32 cores");
+    else
+        board->core[board->core_count++] = (struct board_core){walk->node, mpidr};
+}
+
+static void survey_device(struct board *board, const struct dt_walk *walk)
+{
+    enum device_kind kind = device_kind_of(walk);
+
+    if (kind == DEVICE_UNKNOWN || !dt_walk_enabled(walk, board->secure))
+        return;
+    enum device_role role = device_role(kind);
+    struct device device = device_at(walk, kind, device_regions(kind), board->quirks);
+    struct device *first = &board->device[role];
+
+    /* A secure-only UART is no place for the kernel's user to look, unless /chosen says so. */
+    if ((first->kind == DEVICE_UNKNOWN || (first->problem && !device.problem)) &&
+        (role != ROLE_CONSOLE || dt_walk_enabled(walk, false)))
+        *first = device;
+    if ((role == ROLE_CONSOLE || role == ROLE_PROVIDER) &&
+        board->cached_count < BOARD_CACHED_DEVICES)
+        board->cached[board->cached_count++] = device;
+}
+
+static void survey_node(struct board *board, const struct dt_walk *walk)
+{
+    if (walk->depth == 0) {
+        board->root_cells = walk->level[0].cells;
+    } else if (walk->depth == 1) {
+        if (dt_name_is(walk->name, "chosen") && board->chosen == DT_NO_NODE)
+            board->chosen = walk->node;
+        if (dt_name_is(walk->name, "aliases"))
+            board->aliases = walk->node;
+        if (dt_name_is(walk->name, "cpus"))
+            board->cpus = walk->node;
+        if (dt_name_is(walk->name, "psci"))
+            board->psci_by_name = walk->node;
+    } else if (walk->depth == 2 && walk->level[1].node == board->cpus &&
+               (dt_name_is(walk->name, "cpu") ||
+                dt_string_is(walk->property[DT_DEVICE_TYPE], "cpu"))) {
+        survey_core(board, walk);
+    }
+    board_survey_memory(board, walk);
+    survey_device(board, walk);
+}
+
+bool board_survey(struct board *board, const struct dt_tree *tree, bool secure)
+{
+    struct dt_walk walk;
+
+    memset(board, 0, sizeof *board);
+    board->tree = *tree;
+    board->secure = secure;
+    board->quirks = pegmatite_is_board(tree);
+    board->chosen = board->aliases = board->cpus = board->psci_by_name = DT_NO_NODE;
+
+    if (tree->used_size > BOARD_MAX_TREE_SIZE)
+        board_refuse(board, DT_NO_NODE, "is past the size limit of 1 MiB");
+    for (dt_walk_start(&walk, &board->tree); dt_walk_next(&walk);)
+        survey_node(board, &walk);
+    if (walk.error != DT_OK)
+        board_refuse(board, DT_NO_NODE, dt_error_text(walk.error));
+    board_survey_reservations(board);
+    return !board->refusal.cause;
+}
+
+struct device board_device_by_phandle(const struct board *board, uint32_t phandle, uint32_t regions)
+{
+    struct dt_walk walk;
+
+    for (const struct device *device = board->cached; device < board->cached + board->cached_count;
+         device++) {
+        if (phandle != 0 && device->phandle == phandle && device_regions(device->kind) >= regions)
+            return *device;
+    }
+    if (!dt_walk_to_phandle(&walk, &board->tree, phandle))
+        return (struct device){
+            .node = DT_NO_NODE, .problem = "has no node with that phandle", .blame = DT_NO_NODE};
+    struct device device = device_at(&walk, device_kind_of(&walk), regions, board->quirks);
+    if (!dt_walk_enabled(&walk, board->secure)) {
+        device.problem = "is disabled";
+        device.blame = walk.node;
+    }
+    return device;
+}
