@@ -1,0 +1,55 @@
+# `make help` lists the targets and the variables.
+VERSION := 1.0.0
+
+O             ?= build
+CROSS_COMPILE ?= arm-none-eabi-
+PREFIX        ?= /usr/local
+# Debian's own Python, since that is where its packages go.
+PYTHON        ?= $(firstword $(wildcard /usr/bin/python3) python3)
+export CROSS_COMPILE NO_INSTALL PYTHON
+
+ifeq ($(V),1)
+step = @mkdir -p $(@D)
+else
+Q := @
+step = @mkdir -p $(@D); printf '  %-7s %s\n' '$(1)' '$@'
+endif
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wvla -Werror
+# The prefix map keeps the checkout's path out of the results.
+COMMON_FLAGS = -std=gnu11 $(WARNINGS) -g -ffile-prefix-map=$(CURDIR)=. \
+	-ffile-prefix-map=$(O)=build -DSQUIB_VERSION='"$(VERSION)"' -MMD -MP
+
+FDT_SOURCES   := $(sort $(wildcard fdt/*.c))
+BOARD_SOURCES := $(sort $(wildcard board/*.c))
+
+.DELETE_ON_ERROR:
+.PHONY: all clean help run setup-build setup-run setup-test setup-lint
+
+all: $(O)/squib.bin $(O)/squib $(O)/libsquib-fdt.a $(O)/squib-qemu ## build the stage, the command, the library and the launcher
+
+setup-run: setup-build
+setup-test: setup-run
+setup-lint: setup-test
+setup-build setup-run setup-test setup-lint:
+	$(Q)LIBFDT_DIR='$(LIBFDT_GIVEN)' scripts/setup.sh $(@:setup-%=%)
+
+include mk/stage.mk mk/host.mk mk/qemu.mk mk/test.mk mk/lint.mk mk/install.mk
+
+clean: ## remove the build folder
+	$(Q)rm -rf $(O)
+
+help: ## show this list
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' Makefile mk/*.mk | expand -t 12 | sed 's/^/  /'
+	@printf '\n'; printf '  %-22s %s\n' \
+		'O=DIR' 'build into DIR (build)' \
+		'V=1' 'show the commands' \
+		'CROSS_COMPILE=PREFIX' 'the ARM toolchain (arm-none-eabi-)' \
+		'LIBFDT_DIR=DIR' "libfdt's sources (unpacked from Debian's linux-source)" \
+		'NO_INSTALL=1' 'name missing packages, but do not install them' \
+		'PREFIX=DIR DESTDIR=DIR' 'where install puts things (/usr/local)' \
+		'RUN_FLAGS=...' 'options for the launcher, such as --gdb' \
+		'PYTEST_FLAGS=...' 'options for pytest, such as -k flash' \
+		'FUZZ_SECONDS=N' 'how long each fuzz target runs (10)'
+
+-include $(shell find $(O)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,34 @@
+/*
+ * Once the D-cache is off, the stack is stale until it is flushed, so C cannot do this.
+ * A struct span arrives in r0 and r1.
+ */
+#include "asm.h"
+
+    .text
+function cache_turn_off
+    mrs     r2, cpsr
+    and     r2, r2, #MODE_MASK
+    cmp     r2, #MODE_HYP
+    mrceq   p15, 4, r2, c1, c0, 0       @ HSCTLR
+    mrcne   p15, 0, r2, c1, c0, 0       @ SCTLR
+    bic     r2, r2, #SCTLR_MMU | SCTLR_DCACHE
+    dsb
+    mcreq   p15, 4, r2, c1, c0, 0
+    mcrne   p15, 0, r2, c1, c0, 0
+    isb
+
+function cache_flush
+    cmp     r0, r1
+    bxeq    lr
+    mrc     p15, 0, r2, c0, c0, 1       @ CTR holds the smallest line, as log2 of its words
+    ubfx    r2, r2, #16, #4
+    mov     r3, #4
+    lsl     r2, r3, r2
+    sub     r3, r2, #1
+    bic     r0, r0, r3
+1:  mcr     p15, 0, r0, c7, c14, 1      @ DCCIMVAC
+    add     r0, r0, r2
+    cmp     r0, r1
+    blo     1b
+    dsb
+    bx      lr

@@ -1,0 +1,1 @@
+/* libfdt's headers include this one, and need nothing from it. */

@@ -1,0 +1,91 @@
+/* A core's way from its arrival to the kernel. */
+#include "boot/cache.h"
+#include "boot/cpu.h"
+#include "boot/world.h"
+#include "monitor.h"
+
+#include <string.h>
+
+#define NO_MACHINE_NUMBER UINT32_MAX /* the tree names the machine */
+
+_Noreturn void resident_park(void);
+
+static enum world find_world(const struct resident *state)
+{
+    if (world_is_hyp())
+        return WORLD_HYP;
+    world_set_vectors(state->own.start);
+    return world_of_svc();
+}
+
+static _Noreturn void enter_kernel(struct resident *state, struct resident_core *self,
+                                   enum world world, const struct kernel_entry *entry)
+{
+    typedef void kernel_function(uint32_t r0, uint32_t r1, uint32_t r2);
+
+    if (world == WORLD_SECURE && state->kernel_world != WORLD_SECURE)
+        monitor_enter_kernel(state, self, entry);
+    if (world == WORLD_HYP && state->kernel_world != WORLD_HYP) {
+        world_reset_non_secure();
+        world_hyp_to_svc();
+    }
+    cp15_write(SCTLR, cp15_read(SCTLR) & ~(uint32_t)SCTLR_ALIGNMENT);
+    cache_discard_instructions();
+    ((kernel_function *)at_address(entry->address))(entry->r[0], entry->r[1], entry->r[2]);
+    resident_park();
+}
+
+/* Waits as the boot ROM did, and returns the address to go to. */
+static uint32_t watch_mailbox(const struct mailbox *mailbox)
+{
+    uint32_t word;
+
+    while ((word = mmio_read(mailbox->address)) == 0) {
+        if (mailbox->style & MAILBOX_SLEEP_WFI)
+            cpu_wait_for_interrupt();
+        else if (mailbox->style & MAILBOX_SLEEP_WFE)
+            cpu_wait_for_event();
+        else
+            cpu_relax();
+    }
+    if (mailbox->style & MAILBOX_WRITE_CLEARS)
+        mmio_write(mailbox->address, word);
+    return mailbox->style & MAILBOX_IS_CODE ? mailbox->address : word;
+}
+
+/* A core that comes late finds its orders waiting, and is not admitted. */
+_Noreturn void resident_arrive(struct resident *state, struct resident_core *self)
+{
+    const enum world world = find_world(state);
+
+    self->reported_stack = CP15_READ(uint32_t, "mov %0, sp");
+    cpu_barrier();
+    self->reported_world = world;
+    while (state->orders == ORDERS_PENDING)
+        cpu_wait_for_event();
+    cpu_barrier();
+    gic_take_nudge(&state->gic);
+
+    if (state->orders == ORDERS_AWAIT_CPU_ON && self->admitted)
+        monitor_sleep(state, self);
+    if (state->orders == ORDERS_CALL_CPU_OFF)
+        (state->firmware.uses_hvc ? probe_hvc : probe_smc)(state->firmware.cpu_off, 0, 0, 0);
+    if (state->orders == ORDERS_WATCH_MAILBOX && self->mailbox.style &&
+        world >= state->kernel_world) {
+        const struct kernel_entry entry = {.address = watch_mailbox(&self->mailbox)};
+        enter_kernel(state, self, world, &entry);
+    }
+    resident_park();
+}
+
+/* The boot core's last step. The stage is no longer needed, so the payload may replace it. */
+_Noreturn void resident_leave(struct resident *state, struct resident_core *self, uint32_t kernel,
+                              uint32_t tree)
+{
+    const struct kernel_entry entry = {{0, NO_MACHINE_NUMBER, tree}, kernel};
+    const enum world world = find_world(state);
+
+    memcpy(at_address(state->last_copy.start), at_address(state->last_copy_from),
+           span_size(state->last_copy));
+    enter_kernel(state, self, world, &entry);
+}

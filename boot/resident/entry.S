@@ -1,0 +1,91 @@
+/*
+ * The ways into the resident part. Each accepts secure SVC, non-secure SVC or Hyp mode, with the
+ * MMU and D-cache off, and needs no stack.
+ */
+#include "boot/asm.h"
+#include "layout.h"
+
+    .section .text.resident_header, "ax"
+    /* The SVC vectors. Two slots that no exception uses are the entry points. */
+function resident_start
+    .org    RESIDENT_ARRIVE
+    b       core_arrives
+    b       on_resident_undefined
+    b       resident_park
+    b       resident_park
+    b       resident_park
+    .org    RESIDENT_LEAVE
+    b       core_leaves
+    b       resident_park
+    b       resident_park
+
+    .org    RESIDENT_MONITOR_VECTORS
+    b       resident_park
+    b       resident_park
+    b       monitor_call
+    .rept   5
+    b       resident_park
+    .endr
+
+core_arrives:
+    cpsid   aif
+    setend  le
+    bl      take_stack
+    bl      resident_arrive
+
+/* r0: the kernel's entry, r1: its tree. */
+core_leaves:
+    mov     r2, r0
+    mov     r3, r1
+    bl      take_stack
+    bl      resident_leave
+
+/* Returns the state in r0 and this core's record in r1, and keeps r2 and r3. */
+take_stack:
+    ldr     r0, 3f
+1:  add     r0, pc, r0
+    mrc     p15, 0, r4, c0, c0, 5       @ MPIDR
+    bic     r4, r4, #0xff000000
+    ldr     r5, [r0, #STATE_CORE_COUNT]
+    add     r1, r0, #RESIDENT_STATE_SIZE
+2:  ldr     r6, [r1]
+    add     sp, r1, #RESIDENT_CORE_SIZE
+    cmp     r6, r4
+    bxeq    lr
+    mov     r1, sp
+    subs    r5, r5, #1
+    bne     2b
+
+    /* A core that the tree does not list has no stack. No interrupt is to wake it again. */
+    str     r4, [r0, #STATE_STRANGER]
+    ldr     r0, [r0, #STATE_GIC_CPU_INTERFACE]
+    cmp     r0, #0
+    strne   r5, [r0]
+    b       resident_park
+
+on_resident_undefined:
+    skip_probe 4
+function resident_park
+    dsb
+    wfi
+    b       resident_park
+3:  .word   resident_state - (1b + 8)
+
+/* An SMC changes r0 alone. C keeps r4 to r11, and the caller's sp and lr are banked. */
+monitor_call:
+    push    {r1-r4, r12, lr}
+    bl      monitor_serve
+    pop     {r1-r4, r12, lr}
+    movs    pc, lr
+
+/* r0: the kernel's r0 to r2, r1: the entry, r2: its PSR, r3: the stack for the next SMC. */
+function monitor_return
+    mov     lr, r1
+    msr     spsr_cxsf, r2
+    mov     sp, r3
+    ldm     r0, {r0-r2}
+    /* Leave nothing of the secure state behind. */
+    .irp    register, r3, r4, r5, r6, r7, r8, r9, r10, r11, r12
+    mov     \register, #0
+    .endr
+    movs    pc, lr

@@ -1,0 +1,21 @@
+/* The resident part is its code, then a struct resident, then a struct resident_core for each core.
+ */
+#ifndef SQUIB_BOOT_RESIDENT_LAYOUT_H
+#define SQUIB_BOOT_RESIDENT_LAYOUT_H
+
+#define RESIDENT_LIMIT      0x2000 /* for four cores */
+#define RESIDENT_STATE_SIZE 344
+#define RESIDENT_CORE_SIZE  512
+#define RESIDENT_STACK_SIZE 464
+
+/* Entry points, from the start of the code. */
+#define RESIDENT_ARRIVE          0x00
+#define RESIDENT_LEAVE           0x14
+#define RESIDENT_MONITOR_VECTORS 0x20
+
+/* The members of struct resident that the entry code reads. */
+#define STATE_CORE_COUNT        0
+#define STATE_STRANGER          4
+#define STATE_GIC_CPU_INTERFACE 8
+
+#endif

@@ -1,0 +1,132 @@
+/* PSCI 1.1 and SMCCC 1.1, as far as a board without core power control can go. */
+#include "drivers/psci.h"
+
+#include "boot/cpu.h"
+#include "monitor.h"
+
+#define VERSION_1_1    0x10001
+#define NO_TRUSTED_OS  2
+#define POWER_STATE_ID 0xffffU /* the other bits ask for power-down, or for more than one core */
+
+static bool is_offered(const struct resident *state, uint32_t function)
+{
+    switch (function) {
+    case SMCCC_VERSION:
+    case PSCI_VERSION:
+    case PSCI_CPU_SUSPEND:
+    case PSCI_CPU_OFF:
+    case PSCI_CPU_ON:
+    case PSCI_AFFINITY_INFO:
+    case PSCI_MIGRATE_INFO_TYPE:
+    case PSCI_FEATURES:
+        return true;
+    case PSCI_SYSTEM_OFF:
+        return state->power_off.mask != 0;
+    case PSCI_SYSTEM_RESET:
+        return state->reset.mask != 0;
+    default:
+        return false;
+    }
+}
+
+static struct resident_core *present_core(struct resident *state, uint32_t mpidr)
+{
+    struct resident_core *core = resident_find_core(state, mpidr);
+    return core && core->admitted && core->power != POWER_ABSENT ? core : NULL;
+}
+
+/* Only the kernel's own RAM will do, which leaves out all that is secure. */
+static bool is_kernel_code(const struct resident *state, uint32_t entry)
+{
+    if (entry % 4 == 2 || span_has(state->own, entry))
+        return false;
+    for (uint32_t index = 0; index < state->bank_count; index++) {
+        if (span_has(state->bank[index], entry))
+            return true;
+    }
+    return false;
+}
+
+static int32_t cpu_on(struct resident *state, struct resident_core *self, const uint32_t *call)
+{
+    struct resident_core *core = present_core(state, call[1]);
+
+    if (!core)
+        return PSCI_INVALID_PARAMETERS;
+    if (!is_kernel_code(state, call[2]))
+        return PSCI_INVALID_ADDRESS;
+    if (!lock_take(state, self))
+        return PSCI_INTERNAL_FAILURE;
+
+    const uint32_t power = core->power;
+    if (power == POWER_OFF) {
+        core->entry = call[2];
+        core->context = call[3];
+        cpu_barrier();
+        core->power = POWER_PENDING;
+        monitor_wake(state, core);
+    }
+    lock_give(self);
+    return power == POWER_OFF       ? PSCI_SUCCESS
+           : power == POWER_PENDING ? PSCI_ON_PENDING
+                                    : PSCI_ALREADY_ON;
+}
+
+static int32_t affinity_info(struct resident *state, uint32_t mpidr, uint32_t level)
+{
+    const struct resident_core *core = present_core(state, mpidr);
+
+    if (!core || level != 0)
+        return PSCI_INVALID_PARAMETERS;
+    const uint32_t power = core->power;
+    return power == POWER_OFF       ? PSCI_AFFINITY_OFF
+           : power == POWER_PENDING ? PSCI_AFFINITY_ON_PENDING
+                                    : PSCI_AFFINITY_ON;
+}
+
+static int32_t cpu_suspend(uint32_t power_state)
+{
+    if (power_state & ~POWER_STATE_ID)
+        return PSCI_INVALID_PARAMETERS;
+    cpu_wait_for_interrupt();
+    return PSCI_SUCCESS;
+}
+
+/* Returning gives the kernel's own drivers their turn. */
+static int32_t system_power(const struct gpio_line *line)
+{
+    if (line->mask == 0)
+        return PSCI_NOT_SUPPORTED;
+    gpio_power_trigger(line);
+    return PSCI_INTERNAL_FAILURE;
+}
+
+int32_t psci_serve(struct resident *state, struct resident_core *self, const uint32_t *call)
+{
+    switch (call[0]) {
+    case SMCCC_VERSION:
+    case PSCI_VERSION:
+        return VERSION_1_1;
+    case SMCCC_ARCH_FEATURES:
+        return call[1] == SMCCC_VERSION || call[1] == SMCCC_ARCH_FEATURES ? PSCI_SUCCESS
+                                                                          : PSCI_NOT_SUPPORTED;
+    case PSCI_FEATURES:
+        return is_offered(state, call[1]) ? PSCI_SUCCESS : PSCI_NOT_SUPPORTED;
+    case PSCI_CPU_SUSPEND:
+        return cpu_suspend(call[1]);
+    case PSCI_CPU_OFF:
+        monitor_core_off(state, self);
+    case PSCI_CPU_ON:
+        return cpu_on(state, self, call);
+    case PSCI_AFFINITY_INFO:
+        return affinity_info(state, call[1], call[2]);
+    case PSCI_MIGRATE_INFO_TYPE:
+        return NO_TRUSTED_OS;
+    case PSCI_SYSTEM_OFF:
+        return system_power(&state->power_off);
+    case PSCI_SYSTEM_RESET:
+        return system_power(&state->reset);
+    default:
+        return PSCI_NOT_SUPPORTED;
+    }
+}

@@ -1,0 +1,68 @@
+/* Formats the console's lines. */
+#include "console.h"
+
+#include <stdarg.h>
+
+#define MAX_TEXT_LENGTH 255U
+
+/* Names come from trees and FITs, which may be damaged. They must not steer the terminal. */
+static void put_text(const char *text)
+{
+    for (uint32_t at = 0; text[at] != '\0' && at < MAX_TEXT_LENGTH; at++)
+        console_put(text[at] >= ' ' && text[at] <= '~' ? (uint8_t)text[at] : '?');
+}
+
+static void put_number(uint32_t number, bool hex, uint32_t least_digits)
+{
+    uint8_t digits[10];
+    uint32_t count = 0;
+
+    while (number != 0 || count < least_digits) {
+        uint32_t rest = hex ? number >> 4 : (uint32_t)(number * 0xcccccccdULL >> 35); /* by ten */
+        uint32_t digit = number - rest * (hex ? 16 : 10);
+
+        digits[count++] = (uint8_t)(digit < 10 ? '0' + digit : 'a' + digit - 10);
+        number = rest;
+    }
+    while (count > 0)
+        console_put(digits[--count]);
+}
+
+void say(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    put_text("squib: ");
+    for (; *format != '\0'; format++) {
+        if (*format != '%') {
+            console_put((uint8_t)*format);
+        } else if (*++format == 's') {
+            put_text(va_arg(arguments, const char *));
+        } else {
+            bool padded = *format == '0';
+
+            format += padded ? 2 : 0;
+            put_number(va_arg(arguments, uint32_t), *format == 'x', padded ? 8 : 1);
+        }
+    }
+    console_put('\r');
+    console_put('\n');
+    va_end(arguments);
+}
+
+void say_problem(const char *subject, const struct dt_tree *tree, struct problem problem)
+{
+    char path[MAX_TEXT_LENGTH + 1];
+    struct dt_walk walk;
+    bool named = problem.node != DT_NO_NODE && dt_walk_to_node(&walk, tree, problem.node);
+
+    say("%s: %s %s", subject,
+        named ? dt_walk_path(&walk, problem.node, path, sizeof path) : "the tree", problem.cause);
+}
+
+void say_span(const char *label, struct span span)
+{
+    if (span_size(span) != 0)
+        say("%s 0x%08x-0x%08x", label, span.start, span.end - 1);
+}

@@ -1,0 +1,58 @@
+#include "stage.h"
+
+#include "cache.h"
+#include "cpu.h"
+#include "world.h"
+
+#include <string.h>
+
+/* scripts/pack_relocations.py writes the table, and describes it. */
+#define RELOCATION_SKIP 255U
+
+extern const uint8_t relocations[], stage_end[], bss_start[], bss_end[];
+
+/* Lets a stage that is still in RAM from an earlier boot run again. */
+static volatile uint32_t relocated_to __attribute__((section(".data.relocated_to")));
+
+struct span stage_span(void)
+{
+    uint32_t start = address_of(&image_header) - IMAGE_HEADER_OFFSET;
+    return (struct span){start, start + STAGE_FOOTPRINT};
+}
+
+static uint32_t offset_of(const volatile void *symbol)
+{
+    return address_of(symbol) - stage_span().start;
+}
+
+/* The boot protocol wants the D-cache off, but commands like U-Boot's `go` leave it on. */
+static void turn_loader_caches_off(uint32_t stage)
+{
+    uint32_t control = world_is_hyp() ? cp15_read(HSCTLR) : cp15_read(SCTLR);
+
+    if (control & (SCTLR_MMU | SCTLR_DCACHE)) {
+        cache_turn_off((struct span){stage, stage + STAGE_FOOTPRINT});
+        cache_flush_all();
+    }
+}
+
+/* This file, and all that it calls, is built to run unrelocated. */
+void stage_relocate(uint8_t *destination)
+{
+    const uint32_t shift = address_of(destination) - relocated_to;
+    uint32_t *word = (uint32_t *)destination;
+
+    turn_loader_caches_off(address_of(destination));
+    memmove(destination, at_address(stage_span().start), offset_of(stage_end));
+    for (const uint8_t *step = relocations; *step != 0; step++) {
+        if (*step == RELOCATION_SKIP) {
+            word += RELOCATION_SKIP - 1;
+        } else {
+            word += *step;
+            *word += shift;
+        }
+    }
+    *(volatile uint32_t *)(destination + offset_of(&relocated_to)) = address_of(destination);
+    memset(destination + offset_of(bss_start), 0, offset_of(bss_end) - offset_of(bss_start));
+    cache_discard_instructions();
+}

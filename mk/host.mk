@@ -1,0 +1,23 @@
+# The command and the library, for the machine that builds them.
+
+CFLAGS ?= -O2
+HOST_FLAGS = $(COMMON_FLAGS) -D_GNU_SOURCE -I.
+TOOL_SOURCES := $(sort $(wildcard tools/*.c))
+
+$(O)/obj/host/%.o: %.c | setup-build
+	$(call step,CC)
+	$(Q)$(CC) $(HOST_FLAGS) $(CPPFLAGS) $(CFLAGS) -c $< -o $@
+
+$(O)/obj/host/stage_image.o: tools/stage_image.S $(O)/squib.bin
+	$(call step,AS)
+	$(Q)$(CC) -Wa,-I$(O) -c $< -o $@
+
+$(O)/libsquib-fdt.a: $(FDT_SOURCES:%.c=$(O)/obj/host/%.o)
+	$(call step,AR)
+	$(Q)rm -f $@
+	$(Q)$(AR) rcsD $@ $^
+
+$(O)/squib: $(patsubst %.c,$(O)/obj/host/%.o,$(TOOL_SOURCES) $(BOARD_SOURCES)) \
+		$(O)/obj/host/stage_image.o $(O)/libsquib-fdt.a
+	$(call step,LD)
+	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lfdt -o $@

@@ -1,0 +1,29 @@
+# The launcher, with the ROM stand-in and the demo's init.
+
+GUEST_FLAGS = -std=gnu11 $(WARNINGS) -marm -Os -ffreestanding -fno-stack-protector
+GUEST_LINK = $(ARM_LINK) $(GUEST_FLAGS) -static
+LAUNCHER_FILES := $(addprefix $(O)/launcher/,launch.py standin.py rom.bin demo.cpio squib.elf)
+
+$(O)/guest/rom.elf: qemu/bare.lds qemu/rom_entry.S qemu/rom.c | setup-build
+	$(call step,ARM-CC)
+	$(Q)$(GUEST_LINK) -fno-pie -Wl,-Ttext=0xd2000000 -T $^ -o $@
+
+$(O)/guest/init.elf: qemu/init.c boot/libc/divide.c | setup-build
+	$(call step,ARM-CC)
+	$(Q)$(GUEST_LINK) -fno-pie -s -Wl,-Ttext-segment=0x10000 $^ -o $@
+
+$(O)/launcher/demo.cpio: scripts/make_cpio.py $(O)/guest/init.elf
+	$(call step,CPIO)
+	$(Q)$(PYTHON) $^ $@
+
+$(O)/launcher/rom.bin: $(O)/guest/rom.bin
+$(O)/launcher/squib.elf: $(O)/squib.elf
+$(O)/launcher/launch.py: qemu/launch.py
+$(O)/launcher/standin.py: qemu/standin.py
+$(O)/squib-qemu: qemu/squib-qemu | $(LAUNCHER_FILES) $(O)/squib
+$(filter-out %.cpio,$(LAUNCHER_FILES)) $(O)/squib-qemu:
+	$(call step,COPY)
+	$(Q)cp $< $@
+
+run: setup-run all $(LAUNCHER_FILES) ## boot Debian's kernel on the pegmatite stand-in
+	$(Q)$(O)/squib-qemu $(or $(RUN_FLAGS),--timeout 300)

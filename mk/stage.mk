@@ -1,0 +1,77 @@
+# The stage and its resident part.
+
+LIBFDT_GIVEN := $(LIBFDT_DIR)
+ifeq ($(LIBFDT_DIR),)
+LIBFDT_DIR := $(O)/libfdt
+$(LIBFDT_DIR)/fdt.c: | setup-build
+	$(call step,UNPACK)
+	$(Q)scripts/unpack-libfdt.sh $(@D)
+endif
+
+ARM_CC := $(CROSS_COMPILE)gcc
+ARM_TARGET := -march=armv7-a+mp+sec -mfloat-abi=soft -mno-unaligned-access -fno-short-enums
+# Address 0 can be RAM. The toolchain's uint32_t is a long, which %x does not take.
+ARM_FLAGS = $(COMMON_FLAGS) $(ARM_TARGET) -ffreestanding -fno-delete-null-pointer-checks \
+	-fno-stack-protector -fno-unwind-tables -ffile-prefix-map=$(LIBFDT_DIR)=libfdt \
+	-U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' -U__INT32_TYPE__ -D__INT32_TYPE__=int \
+	-I. -isystem boot/libc -isystem $(LIBFDT_DIR)
+ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -Wl,--gc-sections,--build-id=none,--fatal-warnings \
+	-Wl,--no-warn-rwx-segments,-z,noexecstack
+
+# Each pass that is turned off here was measured to make the stage larger.
+SMALL := -mthumb -Os $(SIZE_FLAGS)
+# Most code holds absolute addresses, which the stage relocates: that is smaller than -fPIE.
+RELOCATED := -fno-pie -mword-relocations
+ARM_CODE = $(SMALL) $(RELOCATED) -flto -frandom-seed=$<
+UNRELOCATED := $(SMALL) -fPIE -include boot/hidden.h -ffunction-sections -fno-tree-loop-distribute-patterns
+
+arm_objects = $(patsubst %,$(O)/obj/arm/%.o,$(basename $(1)))
+
+# These stay behind for the kernel, and the stage calls them too. They are linked as one object.
+RESIDENT_SOURCES := $(sort $(wildcard boot/resident/*.[cS])) boot/libc/memory.c boot/cache.c \
+	boot/world.c boot/world_switch.S boot/probe.S boot/libc/divide.c \
+	drivers/gic.c drivers/timer.c drivers/gpio_power.c
+STAGE_SOURCES := $(filter-out $(RESIDENT_SOURCES),$(sort $(wildcard boot/*.[cS] boot/libc/*.c \
+	drivers/*.c))) $(FDT_SOURCES) $(BOARD_SOURCES) libfdt/fdt.c
+
+$(call arm_objects,$(RESIDENT_SOURCES) boot/stage.c): ARM_CODE = $(UNRELOCATED)
+# The compiler may add calls to the C library after link-time optimisation.
+$(call arm_objects,boot/libc/string.c): ARM_CODE = $(UNRELOCATED)
+$(call arm_objects,fdt/crc32.c): ARM_CODE = -mthumb -O1 $(RELOCATED)
+
+$(O)/obj/arm/%.o: %.c | $(LIBFDT_DIR)/fdt.c setup-build
+	$(call step,ARM-CC)
+	$(Q)$(ARM_CC) $(ARM_FLAGS) $(ARM_CODE) -c $< -o $@
+
+$(O)/obj/arm/%.o: %.S | setup-build
+	$(call step,ARM-AS)
+	$(Q)$(ARM_CC) $(ARM_FLAGS) -c $< -o $@
+
+# Upstream's code is not held to this project's warnings. dt_open() refuses the old versions that
+# mask 4 (ASSUME_LATEST) leaves out; every check of the input stays. It also refuses a blob that is
+# not word-aligned, so the compiler may turn libfdt's byte loads of header fields into word loads.
+$(O)/obj/arm/libfdt/%.o: $(LIBFDT_DIR)/%.c | setup-build
+	$(call step,ARM-CC)
+	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -O2 $(RELOCATED) \
+		-ffunction-sections -DFDT_ASSUME_MASK=4 -munaligned-access -finline-limit=200 -c $< -o $@
+
+$(O)/obj/arm/%.lds: linker/%.lds | setup-build
+	$(call step,CPP)
+	$(Q)$(ARM_CC) -E -P -x assembler-with-cpp -I. -MMD -MP -MT $@ -MF $@.d $< -o $@
+
+$(O)/obj/arm/resident.o: $(call arm_objects,$(RESIDENT_SOURCES))
+	$(call step,ARM-LD)
+	$(Q)$(ARM_CC) -nostdlib -r $^ -o $@
+
+$(O)/squib.elf: $(O)/obj/arm/stage.lds $(call arm_objects,$(STAGE_SOURCES)) \
+		$(O)/obj/arm/resident.o $(wildcard scripts/*.py)
+	$(call step,ARM-LD)
+	$(Q)$(ARM_LINK) $(WARNINGS) -g -ffile-prefix-map=$(CURDIR)=. $(SMALL) $(RELOCATED) -flto \
+		-flto-partition=none -Wl,--emit-relocs -T $< $(filter %.o,$^) -o $@
+	$(Q)$(PYTHON) -B scripts/pack_relocations.py $@
+	$(Q)$(PYTHON) -B scripts/check_stack.py $@ > $(O)/squib.stack
+
+$(O)/%.bin: $(O)/%.elf
+	$(call step,OBJCOPY)
+	$(Q)$(CROSS_COMPILE)objcopy -O binary $< $@
+	$(Q)chmod a-x $@

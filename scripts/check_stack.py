@@ -1,0 +1,111 @@
+"""Checks the worst stack depth of the stage and of its resident part.
+
+The depth comes from the disassembly, so it covers assembly and inlined code too. A call through
+a pointer is taken to reach any function whose address the image holds.
+"""
+import re
+import sys
+import tempfile
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import binutils
+
+FUNCTION = re.compile(r"^([0-9a-f]+) <(.+)>:$")
+INSTRUCTION = re.compile(r"^ *[0-9a-f]+:\t(\S+)\s*([^@]*)")
+BRANCH = re.compile(r"^(bl?x?(eq|ne|cs|cc|mi|pl|hi|ls|ge|lt|gt|le)?|cbn?z)(\.[nw])?$")
+TARGET = re.compile(r"<([^>+]+)(\+0x[0-9a-f]+)?>")
+# Each of these starts on an empty stack. No call through a pointer leads to one.
+ENTRIES = {"stage": re.compile(r"run|relocated|on_(?!resident).*"),
+           "resident": re.compile(r"core_arrives|core_leaves|monitor_call")}
+
+
+@dataclass
+class Function:
+    address: int
+    frame: int = 0
+    calls: set[str] = field(default_factory=set)
+    calls_pointer: bool = False
+
+
+def stack_growth(mnemonic: str, operands: str) -> int:
+    if mnemonic.startswith("push") or (mnemonic.startswith("stmdb") and "sp!" in operands):
+        return 4 * len(operands[operands.index("{"):].split(","))
+    if match := re.search(r"\[sp, #-(\d+)\]!", operands):
+        return int(match[1])
+    match = re.match(r"sp, (sp, )?#(\d+)", operands)
+    return int(match[2]) if match and mnemonic.startswith("sub") else 0
+
+
+def read_functions(disassembly: str) -> dict[str, Function]:
+    functions: dict[str, Function] = {}
+    name = ""
+    for line in disassembly.splitlines():
+        if match := FUNCTION.match(line):
+            name = match[2]
+            functions.setdefault(name, Function(int(match[1], 16)))
+        elif match := INSTRUCTION.match(line):
+            mnemonic, operands = match[1], match[2].strip()
+            functions[name].frame += stack_growth(mnemonic, operands)
+            if not BRANCH.match(mnemonic):
+                continue
+            if target := TARGET.search(operands):
+                if target[1] != name or (mnemonic == "bl" and not target[2]):
+                    functions[name].calls.add(target[1])
+            elif operands != "lr":
+                functions[name].calls_pointer = True
+    return functions
+
+
+def worst_path(functions: dict[str, Function], entries: list[str],
+               targets: list[str]) -> tuple[int, list[str]]:
+    @cache
+    def leads_to_pointer_call(name: str) -> bool:
+        function = functions[name]
+        return function.calls_pointer or any(map(leads_to_pointer_call, function.calls))
+
+    # A pointer's target is not entered twice on one path. That bounds the search.
+    @cache
+    def deepest(name: str, entered: frozenset[str]) -> tuple[int, list[str]]:
+        function = functions[name]
+        below = [deepest(callee, entered) for callee in function.calls]
+        if function.calls_pointer:
+            below += [deepest(target, entered | {target} if leads_to_pointer_call(target)
+                              else frozenset()) for target in targets if target not in entered]
+        depth, path = max(below, default=(0, []))
+        return depth + function.frame, [name, *path]
+
+    return max(deepest(name, frozenset()) for name in entries)
+
+
+def stored_addresses(elf: str) -> set[int]:
+    with tempfile.NamedTemporaryFile() as binary:
+        binutils.run("objcopy", "-Obinary", elf, binary.name)
+        image = Path(binary.name).read_bytes()
+    return {int.from_bytes(image[at:at + 4], "little") & ~1 for at in binutils.absolute_words(elf)}
+
+
+def main(elf: str) -> None:
+    functions = read_functions(binutils.run("objdump", "-d", "--no-show-raw-insn", elf))
+    symbols = binutils.symbols(elf)
+    stored = stored_addresses(elf)
+    for part, pattern in ENTRIES.items():
+        entries = [name for name in functions if pattern.fullmatch(name)]
+        # The resident part holds no address: its calls through a pointer all leave it for good.
+        targets = [name for name, function in functions.items() if part == "stage"
+                   and function.address in stored and function.address >= symbols["resident_end"]
+                   and name not in entries]
+        try:
+            depth, path = worst_path(functions, entries, targets)
+        except RecursionError:
+            sys.exit(f"{elf}: a function of the {part} calls itself, so its stack has no bound")
+        room = symbols[f"{part}_stack_room"]
+        report = f"{part}: {depth} of {room} bytes of stack: {' > '.join(path)}"
+        if depth > room:
+            sys.exit(f"{elf}: {report}")
+        print(report)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
