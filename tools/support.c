@@ -1,0 +1,77 @@
+/* Messages, memory and text. */
+#include "tool.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static void report(const char *prefix, const char *format, va_list arguments)
+{
+    fflush(stdout);
+    fputs(prefix, stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+}
+
+void fail(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report("squib: ", format, arguments);
+    va_end(arguments);
+    exit(EXIT_BAD_INPUT);
+}
+
+void warn(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report("squib: warning: ", format, arguments);
+    va_end(arguments);
+}
+
+char *text(const char *format, ...)
+{
+    va_list arguments;
+    char *result;
+
+    va_start(arguments, format);
+    const int length = vasprintf(&result, format, arguments);
+    va_end(arguments);
+    if (length < 0)
+        fail("out of memory");
+    return result;
+}
+
+void *resize(void *memory, size_t size)
+{
+    void *result = realloc(memory, size);
+
+    if (!result)
+        fail("out of memory");
+    return result;
+}
+
+char *printable(const char *name)
+{
+    char *copy = text("%s", name);
+
+    for (char *letter = copy; *letter != '\0'; letter++) {
+        if ((unsigned char)*letter < ' ' || *letter == '\x7f')
+            *letter = '?';
+    }
+    return copy;
+}
+
+char *size_text(uint64_t size)
+{
+    static const char *const units[] = {"bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
+    size_t unit = 0;
+
+    for (; size != 0 && size % 1024 == 0; size /= 1024)
+        unit++;
+    return text("%" PRIu64 " %s", size, size == 1 && unit == 0 ? "byte" : units[unit]);
+}

@@ -1,0 +1,70 @@
+/* What the commands of `squib` share. */
+#ifndef SQUIB_TOOLS_TOOL_H
+#define SQUIB_TOOLS_TOOL_H
+
+#include <getopt.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+enum exit_status { EXIT_SOUND, EXIT_FOUND_FAULT, EXIT_BAD_INPUT };
+
+struct file {
+    const char *name; /* for messages */
+    uint8_t *bytes;   /* followed by a NUL that `size` does not count */
+    uint32_t size;
+};
+
+int pack_command(int argc, char **argv);
+int info_command(int argc, char **argv);
+int map_command(int argc, char **argv);
+int explain_command(int argc, char **argv);
+int check_command(int argc, char **argv);
+
+/* main.c: getopt_long(), with `--help` as 'h' and errors already dealt with. */
+int next_option(int argc, char **argv, const struct option *options);
+char **expect_operands(int argc, char **argv, int count, const char *names);
+
+/* support.c. Memory is never given back: a command runs once and exits. */
+__attribute__((format(printf, 1, 2))) _Noreturn void fail(const char *format, ...);
+__attribute__((format(printf, 1, 2))) void warn(const char *format, ...);
+__attribute__((format(printf, 1, 2))) char *text(const char *format, ...);
+void *resize(void *memory, size_t size);
+
+/* A copy in which control characters, which only a damaged input has, are question marks. */
+char *printable(const char *name);
+
+/* Such as "96 KiB" or "33 bytes". */
+char *size_text(uint64_t size);
+
+/* file.c. The path "-" is standard input. */
+struct file read_file(const char *path);
+struct file read_stream(FILE *stream, const char *name);
+void append(struct file *file, const void *bytes, size_t size);
+void pad_to(struct file *file, uint64_t size, uint8_t fill);
+
+/* Afterwards `path` is either as it was or the whole of `file`. */
+void write_file(const char *path, const struct file *file);
+
+/* sniff.c */
+enum file_kind {
+    FILE_BINARY,
+    FILE_EMPTY,
+    FILE_TEXT,
+    FILE_TREE_SOURCE,
+    FILE_TREE,
+    FILE_FIT,
+    FILE_SQUIB_IMAGE,
+    FILE_ZIMAGE,
+    FILE_OTHER,
+};
+enum file_kind file_kind(const struct file *file);
+
+/* Stops with "NAME is not WANTED: it seems to be ...". */
+_Noreturn void fail_as_wrong_kind(const struct file *file, const char *wanted);
+
+/* Little-endian; 0 beyond the end. */
+uint32_t word_in(const struct file *file, uint32_t offset);
+
+#endif

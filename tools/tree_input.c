@@ -1,0 +1,105 @@
+#include "tree_input.h"
+
+#include "board/pegmatite.h"
+#include "tree_source.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define MAX_PATH_LENGTH 65536U
+#define MAX_CELLS_SHOWN 16U
+
+struct tree_input read_tree(const char *path, bool strict)
+{
+    struct tree_input input = {.file = read_file(path)};
+    const enum file_kind kind = file_kind(&input.file);
+
+    if (kind == FILE_TREE_SOURCE)
+        input.file = compile_tree_source(&input.file);
+    else if (kind != FILE_TREE)
+        fail_as_wrong_kind(&input.file, "a device tree");
+
+    const enum dt_error error = dt_open(&input.tree, input.file.bytes, input.file.size);
+    if (error != DT_OK)
+        fail("%s: the tree %s", input.file.name, dt_error_text(error));
+    input.quirks = !strict && pegmatite_is_board(&input.tree);
+    return input;
+}
+
+struct tree_input read_tree_operand(int argc, char **argv, int operands, const char *names)
+{
+    static const struct option options[] = {
+        {"strict", no_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'}, {0}};
+    bool strict = false;
+
+    while (next_option(argc, argv, options) != -1)
+        strict = true;
+    return read_tree(expect_operands(argc, argv, operands, names)[0], strict);
+}
+
+void expect_sound_walk(const struct tree_input *input, const struct dt_walk *walk)
+{
+    if (walk->error != DT_OK)
+        fail("%s: the tree %s", input->file.name, dt_error_text(walk->error));
+}
+
+char *path_of(const struct dt_walk *walk, dt_node node)
+{
+    static char path[MAX_PATH_LENGTH];
+    return printable(dt_walk_path(walk, node, path, sizeof path));
+}
+
+char *problem_text(const struct dt_tree *tree, struct problem problem)
+{
+    struct dt_walk walk;
+    return text("%s %s",
+                dt_walk_to_node(&walk, tree, problem.node) ? path_of(&walk, problem.node)
+                                                           : "the tree",
+                problem.cause);
+}
+
+const char *reg_name(const struct dt_walk *walk)
+{
+    return walk->depth > 0 && walk->level[walk->depth - 1].bus->addresses != DT_REG
+               ? "assigned-addresses"
+               : "reg";
+}
+
+char *cells_text(const fdt32_t *cells, uint32_t count)
+{
+    char list[MAX_CELLS_SHOWN * sizeof " 0x12345678"] = " ";
+    size_t length = 0;
+
+    for (uint32_t index = 0; index < count && index < MAX_CELLS_SHOWN; index++)
+        length += (size_t)snprintf(list + length, sizeof list - length, " 0x%x",
+                                   fdt32_to_cpu(cells[index]));
+    return text("<%s%s>", list + 1, count > MAX_CELLS_SHOWN ? " ..." : "");
+}
+
+char *status_text(const struct dt_walk *walk, const struct dt_region *region)
+{
+    const char *path = path_of(walk, region->stopped_at);
+    const struct dt_level *level = walk->level;
+
+    while (level->node != region->stopped_at)
+        level++;
+    if (region->status == DT_NO_WINDOW)
+        return text("%s has no window in its ranges that holds 0x%" PRIx64, path, region->address);
+    if (region->status == DT_BAD_CELLS)
+        return text("%s has bad cell counts: #address-cells is %u and #size-cells is %u", path,
+                    level->cells.address, level->cells.size);
+    if (region->status == DT_CUT_OFF)
+        return text("%s has a cut-off %s, which ends in the middle of an entry", path,
+                    region->stopped_at == walk->node ? reg_name(walk) : "ranges");
+    return text("%s %s", path, dt_status_text(region->status));
+}
+
+char *doubt_text(const struct dt_walk *walk, const struct dt_region *region, enum dt_doubt doubt)
+{
+    static const char *const phrases[] = {
+        [DT_OVERHANG] = "the region overhangs the end of its window in",
+        [DT_OVERFLOW] = "the sum overflows the parent's address cells at",
+        [DT_BITS_LOST] = "high bits are dropped at",
+    };
+    return text("%s %s", phrases[doubt], path_of(walk, region->doubt[doubt]));
+}

@@ -1,0 +1,39 @@
+/* A tree named on the command line, and words for what is in it. */
+#ifndef SQUIB_TOOLS_TREE_INPUT_H
+#define SQUIB_TOOLS_TREE_INPUT_H
+
+#include "board/board.h"
+#include "tool.h"
+
+struct tree_input {
+    struct file file;
+    struct dt_tree tree;
+    bool quirks;
+};
+
+/* Reads a .dtb or a .dts. Only the header is checked: see expect_sound_walk(). */
+struct tree_input read_tree(const char *path, bool strict);
+
+/* Parses `[--strict]` and `operands` operands, of which the first is the tree. */
+struct tree_input read_tree_operand(int argc, char **argv, int operands, const char *names);
+
+/* After the last node, stops if the walk met damage. */
+void expect_sound_walk(const struct tree_input *input, const struct dt_walk *walk);
+
+/* The path of the walk's current node or of one above it. */
+char *path_of(const struct dt_walk *walk, dt_node node);
+
+/* "PATH CAUSE" for any node of the tree. */
+char *problem_text(const struct dt_tree *tree, struct problem problem);
+
+/* "reg" or "assigned-addresses", for the walk's current node. */
+const char *reg_name(const struct dt_walk *walk);
+
+/* Such as "<0x0 0xd1000000>". */
+char *cells_text(const fdt32_t *cells, uint32_t count);
+
+/* Why a region has no address, or why one is in doubt, naming the node to blame. */
+char *status_text(const struct dt_walk *walk, const struct dt_region *region);
+char *doubt_text(const struct dt_walk *walk, const struct dt_region *region, enum dt_doubt doubt);
+
+#endif
