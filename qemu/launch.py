@@ -1,0 +1,142 @@
+"""Boots a kernel through squib on the pegmatite stand-in. Ctrl-A, then X, quits QEMU.
+
+With no options it boots Debian's armhf kernel with the demo's init.
+"""
+import argparse
+import shlex
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import standin
+
+HERE = Path(__file__).resolve().parent
+DEBIAN_KERNEL = Path("/usr/lib/debian-installer/images/12/armhf/text/debian-installer/armhf"
+                     "/vmlinuz")
+UIMAGE_MAGIC = b"\x27\x05\x19\x56"
+UIMAGE_HEADER_SIZE = 64
+
+
+class Refusal(Exception):
+    pass
+
+
+def existing_file(text: str) -> Path:
+    if not Path(text).is_file():
+        raise argparse.ArgumentTypeError(f"{text} is not a file")
+    return Path(text)
+
+
+def parse_arguments(words: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="squib-qemu", description=__doc__,
+                                     epilog="Options after -- go to QEMU.")
+    add = parser.add_argument
+    add("--kernel", type=existing_file, metavar="FILE", help="the kernel to pack (Debian's)")
+    add("--initrd", type=existing_file, metavar="FILE", help="the initrd to pack (the demo's)")
+    add("--cmdline", metavar="TEXT", help="the command line to pack (console=ttyAMA0 quiet)")
+    add("--image", type=existing_file, metavar="FILE", help="boot this image instead of packing")
+    add("--dtb", type=existing_file, metavar="FILE", help="a .dtb or .dts for r2 (the stand-in's)")
+    add("--dump-tree", type=Path, metavar="FILE", help="write the stand-in's .dtb or .dts and stop")
+    add("--cpu", default="cortex-a15", help="cortex-a7, cortex-a15 or max (%(default)s)")
+    add("--cores", type=int, default=4, choices=range(1, standin.MAX_CORES + 1), metavar="N",
+        help="1 to 8 (%(default)s)")
+    add("--protocol", choices=["trampoline", "mailbox"], default="trampoline",
+        help="how the ROM reads the window (%(default)s)")
+    add("--enter", choices=standin.MODES, default="secure",
+        help="the state that the ROM leaves the cores in (%(default)s)")
+    add("--handoff", choices=["psci", "window", "none"], help="sets squib,handoff")
+    add("--dead-core", type=int, action="append", default=[], metavar="N",
+        choices=range(1, standin.MAX_CORES), help="this core never wakes")
+    add("--gdb", type=int, nargs="?", const=1234, metavar="PORT",
+        help="wait for gdb on this local port (1234)")
+    add("--timeout", type=float, metavar="SECONDS", help="stop QEMU and fail after this long")
+    add("--verbose", action="store_true", help="show QEMU's command line")
+    split = words.index("--") if "--" in words else len(words)
+    arguments = parser.parse_args(words[:split])
+    arguments.qemu_options = words[split + 1:]
+    if arguments.image and (arguments.kernel or arguments.initrd or arguments.cmdline):
+        parser.error("--image brings its own kernel, initrd and command line")
+    return arguments
+
+
+def make_tree(arguments: argparse.Namespace, board: standin.StandIn, folder: Path) -> bytes:
+    if not arguments.dtb:
+        tree = standin.compile_tree(board.tree_source(folder))
+    elif arguments.dtb.suffix == ".dts":
+        tree = subprocess.run(["dtc", "-q", "-I", "dts", "-O", "dtb", arguments.dtb], check=True,
+                              stdout=subprocess.PIPE).stdout
+    else:
+        tree = arguments.dtb.read_bytes()
+        if not tree.startswith(b"\xd0\x0d\xfe\xed"):
+            raise Refusal(f"{arguments.dtb} is neither a .dtb nor named .dts")
+    if arguments.handoff:
+        wish = f'/ {{ chosen {{ squib,handoff = "{arguments.handoff}"; }}; }};'
+        tree = standin.compile_tree(standin.decompile_tree(tree) + wish)
+    return tree
+
+
+def make_image(arguments: argparse.Namespace, squib: str, folder: Path) -> Path:
+    image = folder / "image"
+    if arguments.image:
+        contents = arguments.image.read_bytes()
+        image.write_bytes(contents[UIMAGE_HEADER_SIZE if contents[:4] == UIMAGE_MAGIC else 0:])
+        return image
+    if not arguments.kernel and not DEBIAN_KERNEL.exists():
+        raise Refusal("give --kernel FILE, or install debian-installer-12-netboot-armhf")
+    cmdline = "console=ttyAMA0 quiet" if arguments.cmdline is None else arguments.cmdline
+    subprocess.run([squib, "pack", "--kernel", arguments.kernel or DEBIAN_KERNEL,
+                    "--initrd", arguments.initrd or HERE / "demo.cpio", "--cmdline", cmdline,
+                    "-o", image], check=True)
+    return image
+
+
+def launch(arguments: argparse.Namespace, squib: str, folder: Path) -> int:
+    board = standin.StandIn(arguments.cpu, arguments.cores, protocol=arguments.protocol,
+                            sleeps_in_wfi=arguments.handoff == "none")
+    for index, core in enumerate(board.core):
+        core.mode = arguments.enter
+        core.fate = "dead" if index in arguments.dead_core else "waits"
+    tree = make_tree(arguments, board, folder)
+    if arguments.dump_tree:
+        as_source = arguments.dump_tree.suffix == ".dts"
+        arguments.dump_tree.write_bytes(standin.decompile_tree(tree).encode() if as_source else tree)
+        return 0
+
+    command = board.command(folder, HERE / "rom.bin", make_image(arguments, squib, folder), tree)
+    command += ["-serial", "mon:stdio", "-no-reboot", *arguments.qemu_options]
+    if arguments.gdb:
+        command += ["-S", "-gdb", f"tcp:127.0.0.1:{arguments.gdb}"]
+        symbols = f"add-symbol-file {HERE / 'squib.elf'} -o {board.image_address:#x}"
+        print("QEMU is waiting for:", shlex.join([
+            "gdb-multiarch", "-ex", f"target remote 127.0.0.1:{arguments.gdb}", "-ex", symbols,
+            "-ex", "hbreak boot_main"]), file=sys.stderr)
+    if arguments.verbose:
+        print(shlex.join(command), file=sys.stderr)
+    with subprocess.Popen(command) as qemu:
+        try:
+            return qemu.wait(arguments.timeout)
+        except subprocess.TimeoutExpired:
+            print(f"squib-qemu: still running after {arguments.timeout:g} s", file=sys.stderr)
+            return 1
+        finally:
+            qemu.terminate()
+
+
+def main(squib: str, words: list[str]) -> int:
+    arguments = parse_arguments(words)
+    try:
+        with tempfile.TemporaryDirectory(prefix="squib-qemu.") as folder:
+            return launch(arguments, squib, Path(folder))
+    except subprocess.CalledProcessError as error:
+        sys.stderr.write((error.stderr or b"").decode(errors="replace"))
+        print(f"squib-qemu: {Path(error.cmd[0]).name} failed", file=sys.stderr)
+    except (Refusal, OSError, subprocess.TimeoutExpired) as error:
+        print(f"squib-qemu: {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1], sys.argv[2:]))
