@@ -19,7 +19,7 @@ static const char *read_tag(struct atags *atags, const uint32_t *tag)
     if (tag[1] == ATAG_MEM) {
         span_list_add(&atags->ram, span_at(body[1], body[0]));
         if (atags->ram.count > BOARD_MAX_BANKS)
-            return "are past the limit of 32 memory banks";
+            return "list over 32 banks";
     } else if (tag[1] == ATAG_INITRD2) {
         atags->initrd = span_at(body[0], body[1]);
     } else if (tag[1] == ATAG_CMDLINE) {
@@ -33,7 +33,7 @@ static const char *read_tag(struct atags *atags, const uint32_t *tag)
 static const char *read_tags(struct atags *atags, const uint32_t *list, uint32_t words)
 {
     if (words < HEADER_WORDS || list[1] != ATAG_CORE)
-        return "do not start with ATAG_CORE";
+        return "lack ATAG_CORE";
     for (uint32_t at = 0; at < words; at += list[at]) {
         if (list[at] == 0) {
             atags->size = (at + 1) * 4;

@@ -14,7 +14,7 @@
 
 /* Reads as a sentence: the node's path, then `cause`. There is no problem while that is NULL. */
 struct problem {
-    dt_node node;
+    _Alignas(8) dt_node node;
     const char *cause;
 };
 
@@ -37,20 +37,19 @@ struct board {
     dt_node psci_by_name; /* it may be disabled, or of a kind that squib does not know */
 
     uint32_t core_count;
-    struct board_core core[BOARD_MAX_CORES];
-
     uint32_t bank_count; /* before neighbours are joined */
     uint32_t reservation_count;
     uint32_t memory_node_count;
-    dt_node memory_node[BOARD_MAX_BANKS];
-    struct span_list ram;
-    struct span_list reserved;
-    struct span secure_ram;
-    struct span initrd;   /* an earlier loader's */
+    uint32_t cached_count;
     bool initrd_reserved; /* by a /memreserve/ entry of its own, which `reserved` leaves out */
+    struct span initrd;   /* an earlier loader's */
+    struct span secure_ram;
 
     struct device device[ROLE_COUNT]; /* the first usable one for each role */
-    uint32_t cached_count;
+    struct board_core core[BOARD_MAX_CORES];
+    struct span_list ram;
+    struct span_list reserved;
+    dt_node memory_node[BOARD_MAX_BANKS];
     struct device cached[BOARD_CACHED_DEVICES]; /* spares later lookups a pass of their own */
 };
 
@@ -60,22 +59,30 @@ struct board {
  */
 bool board_survey(struct board *board, const struct dt_tree *tree, bool secure);
 
-/* The node with this phandle, with `regions` regions translated. `problem` is set if there is none.
- */
-struct device board_device_by_phandle(const struct board *board, uint32_t phandle,
-                                      uint32_t regions);
+/* These set `problem` if there is no such node. The first translates `regions` regions. */
+void board_device_by_phandle(struct device *device, const struct board *board, uint32_t phandle,
+                             uint32_t regions);
+void board_uart_by_path(struct device *device, const struct board *board, const char *path,
+                        uint32_t length);
 
 struct board_console {
-    struct device device; /* of kind DEVICE_UNKNOWN when there is no console */
-    uint32_t baud;        /* 0 unless the tree states it */
-    char parity;          /* 'n', 'o' or 'e' */
+    const char *name; /* as the tree gives it */
+    uint32_t baud;    /* 0 unless the tree states it */
     uint32_t data_bits;
-    const char *passed_over; /* a name that /chosen or /aliases gave in vain, or NULL */
-    struct problem why;
+    char parity; /* 'n', 'o' or 'e' */
+    struct device device;
 };
 
-/* `stdout-path`, else `serial0`, else the first known UART. */
-struct board_console board_find_console(const struct board *board);
+enum console_source {
+    CONSOLE_STDOUT_PATH,
+    CONSOLE_SERIAL0,
+    CONSOLE_FIRST_KNOWN,
+    CONSOLE_SOURCE_COUNT
+};
+
+/* The console is the first of these that exists, has no problem and opens. */
+bool board_find_console(struct board_console *console, const struct board *board,
+                        enum console_source source);
 
 /* For the survey's own parts. */
 void board_refuse(struct board *board, dt_node node, const char *cause);

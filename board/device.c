@@ -79,27 +79,26 @@ uint32_t device_regions(enum device_kind kind)
     return kinds[kind].regions;
 }
 
-struct device device_at(const struct dt_walk *walk, enum device_kind kind, uint32_t regions,
-                        bool quirks)
+void device_describe(struct device *device, const struct dt_walk *walk, enum device_kind kind,
+                     uint32_t regions, bool quirks)
 {
-    struct device device = {.kind = kind, .node = walk->node, .phandle = dt_walk_phandle(walk)};
     struct dt_reg reg = pegmatite_reg(walk, quirks);
 
-    for (uint32_t index = 0; index < regions && !device.problem; index++) {
+    *device = (struct device){.kind = kind, .node = walk->node, .phandle = dt_walk_phandle(walk)};
+    for (uint32_t index = 0; index < regions && !device->problem; index++) {
         struct dt_region region = dt_translate(walk, &reg, index);
 
-        device.problem = dt_unreachable(&region);
-        device.blame = dt_blame(&region, walk->node);
-        device.base[index] = (uint32_t)region.address;
-        device.overhangs |= region.doubt[DT_OVERHANG] != DT_NO_NODE;
+        device->problem = dt_unreachable(&region);
+        device->blame = dt_blame(&region, walk->node);
+        device->base[index] = (uint32_t)region.address;
+        device->overhangs |= region.doubt[DT_OVERHANG] != DT_NO_NODE;
         if (index == 0)
-            device.size = (uint32_t)region.size;
+            device->size = (uint32_t)region.size;
     }
     if (device_role(kind) == ROLE_CONSOLE) {
         char path[256];
 
         dt_walk_path(walk, walk->node, path, sizeof path);
-        device.path_crc = hash_crc32(0, path, (uint32_t)strlen(path));
+        device->path_crc = hash_crc32(0, path, (uint32_t)strlen(path));
     }
-    return device;
 }

@@ -53,8 +53,8 @@ enum device_kind device_kind_of(const struct dt_walk *walk);
 enum device_role device_role(enum device_kind kind);
 
 /* Describes the walk's current node, and translates its first `regions` regions (at most two). */
-struct device device_at(const struct dt_walk *walk, enum device_kind kind, uint32_t regions,
-                        bool quirks);
+void device_describe(struct device *device, const struct dt_walk *walk, enum device_kind kind,
+                     uint32_t regions, bool quirks);
 
 /* How many regions a device of this kind needs. */
 uint32_t device_regions(enum device_kind kind);

@@ -13,10 +13,14 @@
 #define SPAN_LIMIT     0xfffff000U
 #define SPAN_LIST_ROOM 80U
 
+/* The alignment lets a 32-bit compiler keep the pair in registers. */
 struct span {
-    uint32_t start;
+    _Alignas(8) uint32_t start;
     uint32_t end; /* the first address past it */
 };
+
+/* GCC takes these for small, and would inline them at a cost of hundreds of bytes. */
+#define SPAN_FUNCTION __attribute__((const, noinline))
 
 struct span_list {
     uint32_t count;
@@ -24,7 +28,7 @@ struct span_list {
 };
 
 /* Clipped to SPAN_LIMIT, and so empty when it starts above that. */
-struct span span_at(uint64_t start, uint64_t size);
+SPAN_FUNCTION struct span span_at(uint64_t start, uint64_t size);
 
 static inline uint32_t span_size(struct span span)
 {
@@ -42,7 +46,7 @@ static inline bool span_holds(struct span outer, struct span inner)
 }
 
 /* What both cover; empty when they do not meet. */
-struct span span_shared(struct span one, struct span other);
+SPAN_FUNCTION struct span span_shared(struct span one, struct span other);
 bool span_overlaps(struct span one, struct span other);
 
 /* Keeps the list sorted and joins what touches. False when the list is full. */

@@ -1,16 +1,17 @@
 /* Which UART is the console, and with which line settings. */
 #include "board.h"
 
-#include "fdt/hash.h"
-
 #include <string.h>
 
 #define MAX_ALIAS_LENGTH 31U
 
 static uint32_t length_before_options(const char *name)
 {
-    const char *colon = strchr(name, ':');
-    return colon ? (uint32_t)(colon - name) : (uint32_t)strlen(name);
+    uint32_t length = 0;
+
+    while (name[length] != '\0' && name[length] != ':')
+        length++;
+    return length;
 }
 
 static const char *resolve_alias(const struct board *board, const char *name)
@@ -24,27 +25,6 @@ static const char *resolve_alias(const struct board *board, const char *name)
     return dt_get_string(&board->tree, board->aliases, alias);
 }
 
-static struct device uart_at(const struct board *board, const char *path)
-{
-    uint32_t crc = path ? hash_crc32(0, path, length_before_options(path)) : 0;
-    struct dt_walk walk;
-
-    for (const struct device *device = board->cached;
-         path && device < board->cached + board->cached_count; device++) {
-        if (device_role(device->kind) == ROLE_CONSOLE && device->path_crc == crc)
-            return *device;
-    }
-    if (!path || !dt_walk_to_path(&walk, &board->tree, path))
-        return (struct device){.problem = "has no such node", .blame = DT_NO_NODE};
-
-    enum device_kind kind = device_kind_of(&walk);
-    if (device_role(kind) != ROLE_CONSOLE)
-        return (struct device){.problem = "is no UART that squib knows", .blame = walk.node};
-    if (!dt_walk_enabled(&walk, board->secure))
-        return (struct device){.problem = "is disabled", .blame = walk.node};
-    return device_at(&walk, kind, 1, board->quirks);
-}
-
 /* The options are written as in "115200n8". */
 static void read_options(struct board_console *console, const char *options)
 {
@@ -56,35 +36,30 @@ static void read_options(struct board_console *console, const char *options)
         console->data_bits = (uint32_t)(*options - '0');
 }
 
-static bool try_name(const struct board *board, struct board_console *console, const char *name)
+static const char *stdout_path(const struct board *board)
 {
-    const char *options = strchr(name, ':');
-    struct device device = uart_at(board, resolve_alias(board, name));
-
-    if (device.problem && !console->passed_over) {
-        console->passed_over = name;
-        console->why = (struct problem){device.blame, device.problem};
-    }
-    if (device.problem)
-        return false;
-    console->device = device;
-    if (options)
-        read_options(console, options + 1);
-    return true;
+    const char *name = dt_get_string(&board->tree, board->chosen, "stdout-path");
+    return name ? name : dt_get_string(&board->tree, board->chosen, "linux,stdout-path");
 }
 
-struct board_console board_find_console(const struct board *board)
+bool board_find_console(struct board_console *console, const struct board *board,
+                        enum console_source source)
 {
-    struct board_console console = {.parity = 'n', .data_bits = 8};
-    const char *name = dt_get_string(&board->tree, board->chosen, "stdout-path");
+    *console = (struct board_console){.name = "console", .parity = 'n', .data_bits = 8};
+    if (source == CONSOLE_FIRST_KNOWN) {
+        console->device = board->device[ROLE_CONSOLE];
+        return console->device.kind != DEVICE_UNKNOWN;
+    }
+    console->name = source == CONSOLE_SERIAL0 ? "serial0" : stdout_path(board);
+    if (!console->name)
+        return false;
 
-    if (!name)
-        name = dt_get_string(&board->tree, board->chosen, "linux,stdout-path");
-    if (name && try_name(board, &console, name))
-        return console;
-    if (resolve_alias(board, "serial0") && try_name(board, &console, "serial0"))
-        return console;
-    if (!board->device[ROLE_CONSOLE].problem)
-        console.device = board->device[ROLE_CONSOLE];
-    return console;
+    const char *options = console->name + length_before_options(console->name);
+    const char *path = resolve_alias(board, console->name);
+    if (*options == ':')
+        read_options(console, options + 1);
+    /* A name that is neither path nor alias fails as a path. */
+    board_uart_by_path(&console->device, board, path ? path : "",
+                       path ? length_before_options(path) : 0);
+    return path || source == CONSOLE_STDOUT_PATH;
 }

@@ -49,8 +49,10 @@ static void survey_device(struct board *board, const struct dt_walk *walk)
     if (kind == DEVICE_UNKNOWN || !dt_walk_enabled(walk, board->secure))
         return;
     enum device_role role = device_role(kind);
-    struct device device = device_at(walk, kind, device_regions(kind), board->quirks);
     struct device *first = &board->device[role];
+    struct device device;
+
+    device_describe(&device, walk, kind, device_regions(kind), board->quirks);
 
     /* A secure-only UART is no place for the kernel's user to look, unless /chosen says so. */
     if ((first->kind == DEVICE_UNKNOWN || (first->problem && !device.problem)) &&
@@ -101,24 +103,4 @@ bool board_survey(struct board *board, const struct dt_tree *tree, bool secure)
         board_refuse(board, DT_NO_NODE, dt_error_text(walk.error));
     board_survey_reservations(board);
     return !board->refusal.cause;
-}
-
-struct device board_device_by_phandle(const struct board *board, uint32_t phandle, uint32_t regions)
-{
-    struct dt_walk walk;
-
-    for (const struct device *device = board->cached; device < board->cached + board->cached_count;
-         device++) {
-        if (phandle != 0 && device->phandle == phandle && device_regions(device->kind) >= regions)
-            return *device;
-    }
-    if (!dt_walk_to_phandle(&walk, &board->tree, phandle))
-        return (struct device){
-            .node = DT_NO_NODE, .problem = "has no node with that phandle", .blame = DT_NO_NODE};
-    struct device device = device_at(&walk, device_kind_of(&walk), regions, board->quirks);
-    if (!dt_walk_enabled(&walk, board->secure)) {
-        device.problem = "is disabled";
-        device.blame = walk.node;
-    }
-    return device;
 }

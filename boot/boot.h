@@ -10,24 +10,22 @@
 
 enum tree_origin { TREE_NONE, TREE_LOADER, TREE_SLOT, TREE_RESCUE };
 
+/* The large members come last, which keeps the others within reach of short instructions. */
 struct boot {
     uint32_t image; /* its address, which for a flash image is not the stage's */
     enum world world;
     uint32_t atags_address;
-    struct atags atags;
-
     enum tree_origin tree_origin;
-    struct board board;
     uint32_t counter_hz;
     enum handoff handoff;
-
-    struct span fit_span;
-    struct fit_configuration payload;
-    struct plan plan;
-
     struct resident *resident; /* NULL until the cores have been started */
     bool keep_resident;
     uint32_t left_out; /* a bit for each of board.core */
+    struct span fit_span;
+    struct plan plan;
+    struct fit_configuration payload;
+    struct board board;
+    struct atags atags;
 };
 
 /* The command line that replaces the tree's own, or NULL. */

@@ -33,30 +33,34 @@ void console_drain(void)
         uart_drain(&uart);
 }
 
-void console_open(const struct board *board)
+static bool try_console(const struct board *board, enum console_source source)
 {
-    struct board_console console = board_find_console(board);
+    struct board_console console;
     struct uart opened;
 
-    if (console.passed_over)
-        say_problem(console.passed_over, &board->tree, console.why);
-    if (console.device.kind == DEVICE_UNKNOWN)
-        return;
-    const char *cause = uart_open(&opened, board, &console);
-    if (cause) {
-        say_problem("console", &board->tree, (struct problem){console.device.node, cause});
-        /* The first known UART is better than none. */
-        console = (struct board_console){
-            .device = board->device[ROLE_CONSOLE], .data_bits = 8, .parity = 'n'};
-        if (console.device.kind == DEVICE_UNKNOWN || console.device.problem ||
-            uart_open(&opened, board, &console))
-            return;
+    if (!board_find_console(&console, board, source))
+        return false;
+    struct problem problem = {console.device.blame, console.device.problem};
+    if (!problem.cause)
+        problem = (struct problem){console.device.node, uart_open(&opened, board, &console)};
+    if (problem.cause) {
+        say_problem(console.name, &board->tree, problem);
+        return false;
     }
     uart = opened;
     for (uint32_t sent = 0; sent < backlog_size && console_is_open(); sent++)
         console_put(backlog[sent]);
     backlog_size = 0;
     say("console %s at 0x%08x", dt_name(&board->tree, console.device.node), uart.base);
+    return true;
+}
+
+void console_open(const struct board *board)
+{
+    enum console_source source = CONSOLE_STDOUT_PATH;
+
+    while (source < CONSOLE_SOURCE_COUNT && !try_console(board, source))
+        source++;
 }
 
 void halt(void)

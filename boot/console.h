@@ -3,6 +3,7 @@
 #define SQUIB_BOOT_CONSOLE_H
 
 #include "board/board.h"
+#include "world.h"
 
 /* Switches to this board's console. If it has none that works, the one before stays. */
 void console_open(const struct board *board);
@@ -23,6 +24,8 @@ void say_problem(const char *subject, const struct dt_tree *tree, struct problem
 
 /* "LABEL 0xFIRST-0xLAST", or nothing for an empty span. */
 void say_span(const char *label, struct span span);
+
+const char *world_name(enum world world);
 
 _Noreturn void halt(void);
 

@@ -79,7 +79,7 @@ static uint32_t hear_reports(const struct boot *boot, uint32_t called, uint32_t 
         }
     }
     if (boot->resident->stranger != RESIDENT_NO_STRANGER)
-        say("core 0x%x came without a usable cpu node and is parked", boot->resident->stranger);
+        say("core 0x%x came uncalled and is parked", boot->resident->stranger);
     return usable;
 }
 
@@ -133,7 +133,7 @@ static uint32_t await_off(const struct boot *boot, const struct summons *summons
 void cores_start(struct boot *boot)
 {
     static const char *const owners[] = {
-        [HANDOFF_NONE] = "none, the cores are as they were found",
+        [HANDOFF_NONE] = "none, the cores are as found",
         [HANDOFF_MONITOR] = "squib's PSCI 1.1 monitor",
         [HANDOFF_FIRMWARE] = "the PSCI firmware",
         [HANDOFF_MAILBOX] = "the cores wait on their mailbox",

@@ -192,7 +192,7 @@ const char *plan_make(struct plan *plan, const struct plan_request *request)
     if (!place_fixed(&planner, &request->initrd, &plan->initrd))
         return "the initrd's load address is not free RAM";
     if (!place_fixed(&planner, &request->tree, &plan->tree) || plan->tree.start % 8 != 0)
-        return "the tree's load address is not free, aligned RAM";
+        return "the tree's load address is not free RAM";
     take_kernel(&planner, true);
 
     span_list_add(&planner.taken, request->stage);
@@ -200,6 +200,6 @@ const char *plan_make(struct plan *plan, const struct plan_request *request)
         return "no room for the initrd";
     plan->kernel_first = span_overlaps(plan->initrd, request->kernel.source);
     if (plan->kernel_first && span_overlaps(plan->kernel, request->initrd.source))
-        return "the kernel and the initrd would each be loaded over the other";
-    return place_the_rest(&planner) ? NULL : "no room for the tree and squib's own parts";
+        return "kernel and initrd would load over each other";
+    return place_the_rest(&planner) ? NULL : "no room for the tree and squib";
 }

@@ -13,8 +13,6 @@ struct plan_piece {
 
 struct plan_request {
     const struct span_list *ram;
-    struct span_list reserved; /* never to be written */
-    struct span_list inputs;   /* to be read first: the FIT, the tree, the loader's initrd */
     struct span stage;
     struct span secure_ram; /* for the resident part; may be empty */
 
@@ -25,6 +23,9 @@ struct plan_request {
     struct plan_piece tree;
     uint32_t resident_size; /* 0 when it has its place already */
     uint32_t tables_size;
+
+    struct span_list reserved; /* never to be written */
+    struct span_list inputs;   /* to be read first: the FIT, the tree, the loader's initrd */
 };
 
 struct plan {

@@ -68,9 +68,9 @@ static void equip_monitor(struct resident *state, const struct boot *boot)
     state->bank_count = board->ram.count;
     memcpy(state->bank, board->ram.span, board->ram.count * sizeof *state->bank);
     if (!state->gic.distributor)
-        say("warning: no GICv2, so no interrupt is handed to the non-secure side");
+        say("warning: no GICv2, so interrupts stay secure");
     if (cpu_has_timer() && boot->counter_hz == 0)
-        say("warning: CNTFRQ is 0, and the timer node has no clock-frequency");
+        say("warning: no CNTFRQ, and no timer clock-frequency");
 }
 
 struct resident *resident_install(const struct boot *boot)

@@ -66,3 +66,8 @@ void say_span(const char *label, struct span span)
     if (span_size(span) != 0)
         say("%s 0x%08x-0x%08x", label, span.start, span.end - 1);
 }
+
+const char *world_name(enum world world)
+{
+    return world == WORLD_SECURE ? "secure SVC" : world == WORLD_HYP ? "Hyp" : "non-secure SVC";
+}

@@ -31,9 +31,7 @@ static bool hits_an_input(const struct boot *boot, const struct device *device)
     struct span_list inputs = {0};
 
     span_list_add(&inputs, stage_span());
-    span_list_add(&inputs, boot->fit_span);
-    span_list_add(&inputs, boot->board.initrd);
-    span_list_add(&inputs, span_at(address_of(boot->board.tree.blob), boot->board.tree.total_size));
+    placement_list_inputs(boot, &inputs);
     return span_list_overlaps(&inputs, span_at(device->base[0], device->size));
 }
 
@@ -48,12 +46,12 @@ static void open_starter(struct starter *starter, const struct boot *boot)
     starter->method = methods[device->kind];
     starter->tree = &boot->board.tree;
     starter->device = device;
-    cause = hits_an_input(boot, device) ? "lies inside the image or the tree"
+    cause = hits_an_input(boot, device) ? "overlaps the image or the tree"
                                         : starter->method->open(starter);
     /* In Hyp mode, an HVC would come to squib itself. */
     if (!cause && boot->handoff == HANDOFF_FIRMWARE && boot->world == WORLD_HYP &&
         starter->firmware.uses_hvc)
-        cause = "uses hvc, which cannot work from Hyp mode";
+        cause = "cannot use hvc from Hyp";
     if (cause) {
         say_problem(starter->method->name, starter->tree, (struct problem){device->node, cause});
         starter->method = NULL;

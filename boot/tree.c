@@ -29,8 +29,8 @@ static void describe_board(const struct board *board, const char *origin)
         say_problem("passed over", &board->tree, board->warning);
     for (uint32_t bank = 0; bank < board->ram.count; bank++)
         say_span("ram", board->ram.span[bank]);
-    for (const struct device *device = board->device; device < board->device + ROLE_PROVIDER;
-         device++) {
+    for (const struct device *device = board->device + ROLE_STARTER;
+         device < board->device + ROLE_PROVIDER; device++) {
         if (device->problem)
             say_problem(dt_name(&board->tree, device->node), &board->tree,
                         (struct problem){device->blame, device->problem});
@@ -95,7 +95,7 @@ void tree_take_from_loader(struct boot *boot, uint32_t r2)
         const char *problem = atags_read(&boot->atags, words, readable_size(r2, ATAGS_MAX_SIZE));
 
         boot->atags_address = r2;
-        say("ATAGS in r2 %s", problem ? problem : "give memory, initrd and command line");
+        say("ATAGS in r2 %s", problem ? problem : "are used");
     } else if (fdt32_to_cpu(words[0]) == FDT_MAGIC) {
         tree_take(boot, TREE_LOADER,
                   (struct dt_value){words, readable_size(r2, fdt32_to_cpu(words[1]))});

@@ -13,11 +13,6 @@ enum world {
     WORLD_SECURE,
 };
 
-static inline const char *world_name(enum world world)
-{
-    return world == WORLD_SECURE ? "secure SVC" : world == WORLD_HYP ? "Hyp" : "non-secure SVC";
-}
-
 bool world_is_hyp(void);
 bool world_has_hyp(void);
 

@@ -15,8 +15,10 @@ struct problem gpio_power_open(struct gpio_line *line, const struct board *board
         return (struct problem){DT_NO_NODE, NULL};
 
     struct dt_value gpios = dt_get(&board->tree, user->node, "gpios");
-    struct device controller = board_device_by_phandle(board, dt_cell(gpios, 0, 0), 1);
     uint32_t number = dt_cell(gpios, 1, PL061_LINES);
+    struct device controller;
+
+    board_device_by_phandle(&controller, board, dt_cell(gpios, 0, 0), 1);
 
     if (controller.kind != DEVICE_PL061 || number >= PL061_LINES)
         return (struct problem){user->node, "names no PL061 line"};

@@ -19,7 +19,7 @@ static const char *psci_open(struct starter *starter)
 
     *firmware = (struct firmware){dt_string_is(method, "hvc"), PSCI_CPU_ON, PSCI_CPU_OFF};
     if (!firmware->uses_hvc && !dt_string_is(method, "smc"))
-        return "has neither smc nor hvc as its method";
+        return "has no smc or hvc method";
     if (starter->device->kind != DEVICE_PSCI_0_1)
         return NULL;
     firmware->cpu_on = dt_get_cell(starter->tree, node, "cpu_on", 0);
@@ -36,7 +36,7 @@ static const char *psci_call(const struct starter *starter, uint32_t mpidr, stru
     case PSCI_INVALID_PARAMETERS:
         return "is unknown to the firmware";
     case PSCI_NOT_SUPPORTED:
-        return "cannot start, as no firmware offers CPU_ON";
+        return "finds no firmware with CPU_ON";
     default:
         return "is refused by the firmware";
     }

@@ -22,9 +22,9 @@ struct problem release_core(struct release *release, const struct board *board, 
     if (!cells.data)
         return (struct problem){cpu, NULL};
     if (cells.size != 4 * CELL_COUNT || phandle == 0)
-        return (struct problem){cpu, "needs phandle, offset, mask and value in squib,release"};
+        return (struct problem){cpu, "needs four cells in squib,release"};
     if (device->phandle != phandle)
-        *device = board_device_by_phandle(board, phandle, 1);
+        board_device_by_phandle(device, board, phandle, 1);
     if (device->problem)
         return (struct problem){device->blame, device->problem};
     if (device->size < 4 || offset > device->size - 4)

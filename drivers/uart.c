@@ -51,10 +51,11 @@ uint32_t uart_clock(const struct board *board, dt_node node)
 {
     uint32_t hz = dt_get_cell(&board->tree, node, "clock-frequency", 0);
 
+    struct device clock;
+
     if (hz != 0)
         return hz;
-    struct device clock =
-        board_device_by_phandle(board, dt_get_cell(&board->tree, node, "clocks", 0), 0);
+    board_device_by_phandle(&clock, board, dt_get_cell(&board->tree, node, "clocks", 0), 0);
     return clock.kind == DEVICE_FIXED_CLOCK
                ? dt_get_cell(&board->tree, clock.node, "clock-frequency", 0)
                : 0;

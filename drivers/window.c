@@ -54,7 +54,7 @@ static const char *window_open(struct starter *starter)
     if (fill(starter, starter->is_mailbox ? &starter->entry : trampoline))
         return NULL;
     window_close(starter, true);
-    return "does not keep what is written to it";
+    return "is not writable";
 }
 
 static const char *window_call(const struct starter *starter, uint32_t mpidr,

@@ -33,11 +33,11 @@ void dt_reg_start(struct dt_climb *climb, const struct dt_walk *walk, const stru
 
     climb->depth = reg->depth;
     if (index >= reg->count)
-        climb->region = dt_no_region(DT_NO_ENTRY, walk->node);
+        dt_region_reset(&climb->region, DT_NO_ENTRY, walk->node);
     else if (dt_cells_status(walk->level[reg->depth].cells) == DT_BAD_CELLS)
-        climb->region = dt_no_region(DT_BAD_CELLS, walk->level[reg->depth].node);
+        dt_region_reset(&climb->region, DT_BAD_CELLS, walk->level[reg->depth].node);
     else if (reg->value.size / 4 - first < reg->entry_cells)
-        climb->region = dt_no_region(DT_CUT_OFF, walk->node);
+        dt_region_reset(&climb->region, DT_CUT_OFF, walk->node);
     else
         dt_climb_start(climb, walk, reg->depth, (const fdt32_t *)reg->value.data + first);
 }
@@ -77,7 +77,7 @@ const char *dt_status_text(enum dt_status status)
         [DT_MAPPED] = "is mapped",
         [DT_NO_ENTRY] = "lacks the reg entry",
         [DT_NO_RANGES] = "has no ranges",
-        [DT_NO_WINDOW] = "has no window that holds the address",
+        [DT_NO_WINDOW] = "has no window for the address",
         [DT_IDENTIFIER] = "is a bus of identifiers (#size-cells is 0)",
         [DT_BAD_CELLS] = "has bad cell counts",
         [DT_CUT_OFF] = "has a cut-off reg or ranges",

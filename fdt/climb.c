@@ -8,10 +8,18 @@ enum dt_status dt_cells_status(struct dt_cells cells)
     return cells.size == 0 ? DT_IDENTIFIER : DT_MAPPED;
 }
 
+void dt_region_reset(struct dt_region *region, enum dt_status status, dt_node blame)
+{
+    *region = (struct dt_region){
+        .status = status, .stopped_at = blame, .doubt = {DT_NO_NODE, DT_NO_NODE, DT_NO_NODE}};
+}
+
 struct dt_region dt_no_region(enum dt_status status, dt_node blame)
 {
-    return (struct dt_region){
-        .status = status, .stopped_at = blame, .doubt = {DT_NO_NODE, DT_NO_NODE, DT_NO_NODE}};
+    struct dt_region region;
+
+    dt_region_reset(&region, status, blame);
+    return region;
 }
 
 static void stop(struct dt_climb *climb, enum dt_status status, const struct dt_level *level)
@@ -59,7 +67,7 @@ void dt_climb_start(struct dt_climb *climb, const struct dt_walk *walk, int32_t 
 {
     const struct dt_level *level = &walk->level[depth];
 
-    climb->region = dt_no_region(dt_cells_status(level->cells), level->node);
+    dt_region_reset(&climb->region, dt_cells_status(level->cells), level->node);
     climb->depth = depth;
     climb->window = NULL;
     if (climb->region.status == DT_BAD_CELLS)

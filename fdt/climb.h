@@ -43,7 +43,8 @@ struct dt_climb {
 /* DT_MAPPED if addresses can be written with these counts, or else why not. */
 enum dt_status dt_cells_status(struct dt_cells cells);
 
-/* A region without an address. */
+/* A region without an address: in place, or as a value. */
+void dt_region_reset(struct dt_region *region, enum dt_status status, dt_node blame);
 struct dt_region dt_no_region(enum dt_status status, dt_node blame);
 
 /* Starts with `entry`, an address and a size in the cells of the bus at `depth`. */

@@ -19,12 +19,12 @@ static void fill_table(void)
     }
 }
 
-static inline uint32_t shift_byte(uint32_t crc)
+static inline __attribute__((always_inline)) uint32_t shift_byte(uint32_t crc)
 {
     return table[crc & 0xff] ^ crc >> 8;
 }
 
-static inline uint32_t add_word(uint32_t crc, uint32_t word)
+static inline __attribute__((always_inline)) uint32_t add_word(uint32_t crc, uint32_t word)
 {
     crc ^= __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? word : __builtin_bswap32(word);
     return shift_byte(shift_byte(shift_byte(shift_byte(crc))));

@@ -86,7 +86,7 @@ bool fit_open(struct fit *fit, const void *blob, uint32_t available)
 
     fit->seal = FIT_UNSEALED;
     if (fit->size + FIT_SEAL_SIZE <= fit->available) {
-        uint32_t word = fdt32_ld((const void *)(fit->tree.blob + fit->size));
+        uint32_t word = fdt32_to_cpu(*(const fdt32_t *)(fit->tree.blob + fit->size));
         if (word == FIT_SEAL_METADATA || word == FIT_SEAL_WHOLE)
             fit->seal = (enum fit_seal)word;
     }

@@ -66,6 +66,6 @@ bool fit_verify_seal(struct fit *fit)
 {
     return fit->seal == FIT_UNSEALED ||
            fit_seal_crc(fit, fit->seal) ==
-               fdt32_ld((const void *)(fit->tree.blob + fit->size + 4)) ||
+               fdt32_to_cpu(*(const fdt32_t *)(fit->tree.blob + fit->size + 4)) ||
            fit_refuse(fit, "the FIT", "does not match its seal", NULL);
 }

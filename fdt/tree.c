@@ -77,7 +77,7 @@ const char *dt_error_text(enum dt_error error)
         [DT_BAD_VERSION] = "is not in format version 17",
         [DT_TRUNCATED] = "is cut off",
         [DT_DAMAGED] = "has a damaged structure",
-        [DT_TOO_DEEP] = "is nested deeper than the limit of 64 levels",
+        [DT_TOO_DEEP] = "is past the depth limit of 64 levels",
     };
     return texts[error];
 }

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+extern uint64_t dt_number(const fdt32_t *cells, uint32_t count);
+
 uint32_t dt_cell(struct dt_value value, uint32_t index, uint32_t fallback)
 {
     const fdt32_t *cells = value.data;

@@ -6,19 +6,24 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* `data` is NULL when the property is absent. An empty property has data and a size of 0. */
+/*
+ * `data` is NULL when the property is absent. An empty property has data and a size of 0.
+ * The alignment lets a 32-bit compiler keep the pair in registers.
+ */
 struct dt_value {
-    const void *data;
+    _Alignas(8) const void *data;
     uint32_t size;
 };
 
+/* libfdt's own conversion is static, which an inline function with one shared copy cannot call. */
+#define dt_from_cell(cell)                                                                         \
+    (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? (cell) : __builtin_bswap32(cell))
+
 /* The number in `count` cells. Like Linux, this keeps only the last two. */
-static inline uint64_t dt_number(const fdt32_t *cells, uint32_t count)
+inline uint64_t dt_number(const fdt32_t *cells, uint32_t count)
 {
-    if (count == 0)
-        return 0;
-    uint64_t low = fdt32_to_cpu(cells[count - 1]);
-    return count == 1 ? low : (uint64_t)fdt32_to_cpu(cells[count - 2]) << 32 | low;
+    const uint64_t low = count > 0 ? dt_from_cell(cells[count - 1]) : 0;
+    return count > 1 ? (uint64_t)dt_from_cell(cells[count - 2]) << 32 | low : low;
 }
 
 /* Cell `index`, or `fallback` when the value is too short. */

@@ -20,7 +20,7 @@
  * The stage's code, then its data and stack. A packed image leaves room for all of it, so the
  * stage writes to nothing outside the image before it has a memory plan.
  */
-#define STAGE_MAX_CODE  0x9800
+#define STAGE_MAX_CODE  0x8000
 #define STAGE_FOOTPRINT 0xe000
 
 /* The footprint's last words, which cores that arrive from reset watch. Each pair is {x, ~x}. */

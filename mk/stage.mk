@@ -15,11 +15,14 @@ ARM_FLAGS = $(COMMON_FLAGS) $(ARM_TARGET) -ffreestanding -fno-delete-null-pointe
 	-fno-stack-protector -fno-unwind-tables -ffile-prefix-map=$(LIBFDT_DIR)=libfdt \
 	-U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' -U__INT32_TYPE__ -D__INT32_TYPE__=int \
 	-I. -isystem boot/libc -isystem $(LIBFDT_DIR)
+LIBFDT_PORT := -include boot/libc/libfdt_port.h
 ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -Wl,--gc-sections,--build-id=none,--fatal-warnings \
 	-Wl,--no-warn-rwx-segments,-z,noexecstack
 
 # Each pass that is turned off here was measured to make the stage larger.
-SMALL := -mthumb -Os $(SIZE_FLAGS)
+SMALL := -mthumb -Os --param=uninlined-function-insns=0 -fno-partial-inlining -fno-tree-tail-merge \
+	-fno-move-loop-invariants -fno-tree-coalesce-vars -fno-schedule-insns2 -fno-section-anchors \
+	-fno-if-conversion -fno-expensive-optimizations -fno-tree-forwprop $(SIZE_FLAGS)
 # Most code holds absolute addresses, which the stage relocates: that is smaller than -fPIE.
 RELOCATED := -fno-pie -mword-relocations
 ARM_CODE = $(SMALL) $(RELOCATED) -flto -frandom-seed=$<
@@ -37,23 +40,22 @@ STAGE_SOURCES := $(filter-out $(RESIDENT_SOURCES),$(sort $(wildcard boot/*.[cS] 
 $(call arm_objects,$(RESIDENT_SOURCES) boot/stage.c): ARM_CODE = $(UNRELOCATED)
 # The compiler may add calls to the C library after link-time optimisation.
 $(call arm_objects,boot/libc/string.c): ARM_CODE = $(UNRELOCATED)
-$(call arm_objects,fdt/crc32.c): ARM_CODE = -mthumb -O1 $(RELOCATED)
+$(call arm_objects,fdt/crc32.c): ARM_CODE = $(SMALL) $(RELOCATED)
 
-$(O)/obj/arm/%.o: %.c | $(LIBFDT_DIR)/fdt.c setup-build
+$(O)/obj/arm/%.o: %.c mk/stage.mk | $(LIBFDT_DIR)/fdt.c setup-build
 	$(call step,ARM-CC)
-	$(Q)$(ARM_CC) $(ARM_FLAGS) $(ARM_CODE) -c $< -o $@
+	$(Q)$(ARM_CC) $(ARM_FLAGS) $(ARM_CODE) $(LIBFDT_PORT) -c $< -o $@
 
 $(O)/obj/arm/%.o: %.S | setup-build
 	$(call step,ARM-AS)
 	$(Q)$(ARM_CC) $(ARM_FLAGS) -c $< -o $@
 
 # Upstream's code is not held to this project's warnings. dt_open() refuses the old versions that
-# mask 4 (ASSUME_LATEST) leaves out; every check of the input stays. It also refuses a blob that is
-# not word-aligned, so the compiler may turn libfdt's byte loads of header fields into word loads.
+# mask 4 (ASSUME_LATEST) leaves out; every check of the input stays.
 $(O)/obj/arm/libfdt/%.o: $(LIBFDT_DIR)/%.c | setup-build
 	$(call step,ARM-CC)
 	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -O2 $(RELOCATED) \
-		-ffunction-sections -DFDT_ASSUME_MASK=4 -munaligned-access -finline-limit=200 -c $< -o $@
+		-ffunction-sections -DFDT_ASSUME_MASK=4 $(LIBFDT_PORT) -c $< -o $@
 
 $(O)/obj/arm/%.lds: linker/%.lds | setup-build
 	$(call step,CPP)

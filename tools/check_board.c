@@ -3,20 +3,26 @@
 
 static void check_console(const struct board *board)
 {
-    const struct board_console console = board_find_console(board);
+    struct board_console console;
 
-    if (console.passed_over)
-        report_finding(SEVERITY_WARNING, "console",
-                       text("%s is passed over: %s", printable(console.passed_over),
-                            problem_text(&board->tree, console.why)));
-    if (console.device.kind == DEVICE_UNKNOWN)
-        report_finding(SEVERITY_WARNING, "console",
-                       "no UART that squib knows, so it would boot silently");
-    else
-        printf(
-            "console: %s\n",
-            problem_text(&board->tree, (struct problem){console.device.node,
-                                                        text("at 0x%x", console.device.base[0])}));
+    for (enum console_source source = 0; source < CONSOLE_SOURCE_COUNT; source++) {
+        const struct device *uart = &console.device;
+
+        if (!board_find_console(&console, board, source))
+            continue;
+        if (!uart->problem) {
+            printf("console: %s\n",
+                   problem_text(&board->tree,
+                                (struct problem){uart->node, text("at 0x%x", uart->base[0])}));
+            return;
+        }
+        report_finding(
+            SEVERITY_WARNING, printable(console.name),
+            text("passed over: %s",
+                 problem_text(&board->tree, (struct problem){uart->blame, uart->problem})));
+    }
+    report_finding(SEVERITY_WARNING, "console",
+                   "no UART that squib knows, so it would boot silently");
 }
 
 static void check_ram(const struct board *board)

@@ -66,8 +66,8 @@ struct resident {
     uint32_t last_copy_from;
 
     /* CPU_ON takes an entry point in `bank` and outside `own`. */
-    struct span own;
     uint32_t bank_count;
+    struct span own;
     struct span bank[BOARD_MAX_BANKS];
 
     struct resident_core core[];

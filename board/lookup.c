@@ -1,0 +1,51 @@
+/* Devices that another node names. The survey has mostly met them; if not, it takes a pass. */
+#include "board.h"
+
+#include "fdt/hash.h"
+
+/* `walk` is NULL when there is no such node. */
+static void describe(struct device *device, const struct board *board, const struct dt_walk *walk,
+                     uint32_t regions)
+{
+    if (!walk) {
+        *device = (struct device){.problem = "has no such node", .blame = DT_NO_NODE};
+        return;
+    }
+    device_describe(device, walk, device_kind_of(walk), regions, board->quirks);
+    if (!dt_walk_enabled(walk, board->secure)) {
+        device->problem = "is disabled";
+        device->blame = walk->node;
+    }
+}
+
+void board_device_by_phandle(struct device *device, const struct board *board, uint32_t phandle,
+                             uint32_t regions)
+{
+    struct dt_walk walk;
+
+    for (uint32_t index = 0; phandle != 0 && index < board->cached_count; index++) {
+        *device = board->cached[index];
+        if (device->phandle == phandle && device_regions(device->kind) >= regions)
+            return;
+    }
+    describe(device, board, dt_walk_to_phandle(&walk, &board->tree, phandle) ? &walk : NULL,
+             regions);
+}
+
+void board_uart_by_path(struct device *device, const struct board *board, const char *path,
+                        uint32_t length)
+{
+    const uint32_t crc = hash_crc32(0, path, length);
+    struct dt_walk walk;
+
+    for (uint32_t index = 0; index < board->cached_count; index++) {
+        *device = board->cached[index];
+        if (device_role(device->kind) == ROLE_CONSOLE && device->path_crc == crc)
+            return;
+    }
+    describe(device, board, dt_walk_to_path(&walk, &board->tree, path) ? &walk : NULL, 1);
+    if (device->blame != DT_NO_NODE && device_role(device->kind) != ROLE_CONSOLE) {
+        device->problem = "is no known UART";
+        device->blame = device->node;
+    }
+}

@@ -1,1 +1,0 @@
-/* libfdt's headers include this one, and need nothing from it. */
