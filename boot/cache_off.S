@@ -26,8 +26,10 @@ function cache_flush
     lsl     r2, r3, r2
     sub     r3, r2, #1
     bic     r0, r0, r3
-1:  mcr     p15, 0, r0, c7, c14, 1      @ DCCIMVAC
+1:  .rept   2                           @ a line too many does no harm
+    mcr     p15, 0, r0, c7, c14, 1      @ DCCIMVAC
     add     r0, r0, r2
+    .endr
     cmp     r0, r1
     blo     1b
     dsb

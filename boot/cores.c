@@ -9,6 +9,11 @@
 
 typedef bool core_test(const struct summons *summons, const struct resident_core *core);
 
+static void say_core(uint32_t mpidr, const char *news)
+{
+    say("core 0x%x %s", mpidr, news);
+}
+
 static bool has_reported(const struct summons *summons, const struct resident_core *core)
 {
     (void)summons;
@@ -46,12 +51,12 @@ static uint32_t list_secondaries(const struct boot *boot)
 
     say("core 0x%x boots, in %s", cpu_affinity(), world_name(boot->world));
     if (boot->resident->core_count != board->core_count)
-        say("core 0x%x has no cpu node", cpu_affinity());
+        say_core(cpu_affinity(), "has no cpu node");
     for (uint32_t index = 0; index < board->core_count; index++) {
         if (board->core[index].mpidr == cpu_affinity())
             continue;
         if (boot->handoff == HANDOFF_NONE)
-            say("core 0x%x is not touched", board->core[index].mpidr);
+            say_core(board->core[index].mpidr, "is not touched");
         else
             cores |= 1U << index;
     }
@@ -67,19 +72,19 @@ static uint32_t hear_reports(const struct boot *boot, uint32_t called, uint32_t 
         struct resident_core *core = &boot->resident->core[index];
 
         if (silent >> index & 1) {
-            say("core 0x%x does not answer and is left out", core->mpidr);
+            say_core(core->mpidr, "does not answer and is left out");
         } else if (called >> index & 1) {
             say("core 0x%x is up, in %s, stack 0x%08x", core->mpidr,
                 world_name(core->reported_world), core->reported_stack);
             core->admitted =
                 boot->handoff != HANDOFF_MONITOR || core->reported_world == WORLD_SECURE;
             if (!core->admitted)
-                say("core 0x%x is not secure and is left out", core->mpidr);
+                say_core(core->mpidr, "is not secure and is left out");
             usable |= core->admitted << index;
         }
     }
     if (boot->resident->stranger != RESIDENT_NO_STRANGER)
-        say("core 0x%x came uncalled and is parked", boot->resident->stranger);
+        say_core(boot->resident->stranger, "came uncalled and is parked");
     return usable;
 }
 
@@ -123,7 +128,7 @@ static uint32_t await_off(const struct boot *boot, const struct summons *summons
 
     for (uint32_t index = 0; index < boot->board.core_count; index++) {
         if (stuck >> index & 1) {
-            say("core 0x%x does not turn off and is left out", boot->board.core[index].mpidr);
+            say_core(boot->board.core[index].mpidr, "does not turn off and is left out");
             boot->resident->core[index].admitted = false;
         }
     }

@@ -71,10 +71,8 @@ __attribute__((used)) _Noreturn void fault_report(enum vector vector, uint32_t p
     say("fault: %s at pc 0x%08x, psr 0x%08x",
         vector <= VECTOR_DATA_ABORT ? names[vector - 1] : "interrupt",
         faulting_pc(vector, psr, frame->return_address), psr);
-    if (vector == VECTOR_DATA_ABORT)
-        say("  dfar 0x%08x  dfsr 0x%08x", cp15_read(DFAR), cp15_read(DFSR));
-    if (vector == VECTOR_PREFETCH_ABORT)
-        say("  ifar 0x%08x  ifsr 0x%08x", cp15_read(IFAR), cp15_read(IFSR));
+    say("  dfar 0x%08x  dfsr 0x%08x  ifsr 0x%08x", cp15_read(DFAR), cp15_read(DFSR),
+        cp15_read(IFSR));
     for (uint32_t n = 0; n < 12; n += 3)
         say("  r%u 0x%08x  r%u 0x%08x  r%u 0x%08x", n, frame->r[n], n + 1, frame->r[n + 1], n + 2,
             frame->r[n + 2]);

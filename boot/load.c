@@ -79,11 +79,12 @@ void load_payload(struct boot *boot)
     mmu_off();
 
     /* What was only read goes too: the kernel reuses that memory, at first with its cache off. */
-    const struct span touched[] = {plan->kernel, plan->initrd,   plan->tree, plan->tree_draft,
-                                   plan->shadow, plan->resident, kernel,     initrd};
+    const struct span touched[] = {plan->kernel,   plan->initrd, plan->tree, plan->tree_draft,
+                                   plan->resident, kernel,       initrd};
     for (uint32_t index = 0; index < sizeof touched / sizeof touched[0]; index++)
         cache_flush(touched[index]);
     if (shadowed) {
+        cache_flush(plan->shadow);
         boot->resident->last_copy = stage;
         boot->resident->last_copy_from = plan->shadow.start;
     }

@@ -15,6 +15,8 @@ void mmu_prepare(struct span tables, const struct board *board, struct span payl
     page_table_build(at_address(tables.start), &request);
     /* Some CPUs leave reset with rubbish in the L1 cache. */
     cache_discard_level_1();
+    /* An earlier loader may have left lines that are older than what the stage has written. */
+    cache_flush(stage_span());
     if (board->secure)
         cache_set_coherent(true);
     cp15_write(TTBCR, 0);
@@ -27,8 +29,6 @@ void mmu_on(void)
     uint32_t control =
         cp15_read(SCTLR) & ~(SCTLR_TEX_REMAP | SCTLR_ACCESS_FLAG | SCTLR_WRITE_NO_EXECUTE);
 
-    /* An earlier loader may have left lines that are older than what the stage has written. */
-    cache_flush(stage_span());
     cp15_write(TLBIALL, 0);
     cp15_write(BPIALL, 0);
     cpu_synchronize();

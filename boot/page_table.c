@@ -12,13 +12,8 @@
 
 static void map_sections(struct page_table *table, uint32_t first, uint32_t end, uint32_t flags)
 {
-    uint32_t entry = first * MIB | flags;
-
-    if (first >= end)
-        return;
-#pragma GCC unroll 4
-    for (uint32_t *next = table->section + first; next != table->section + end; entry += MIB)
-        *next++ = entry;
+    for (uint32_t section = first; section < end; section++)
+        table->section[section] = section * MIB | flags;
 }
 
 static uint32_t section_above(uint32_t address)
@@ -52,7 +47,12 @@ static void map_stage(struct page_table *table, const struct page_table_request 
 
 void page_table_build(struct page_table *table, const struct page_table_request *request)
 {
-    map_sections(table, 0, SECTION_COUNT, SECTION_ORDERED);
+    /* Two at a time, as this loop is a noticeable part of a small boot. */
+    for (uint32_t *pair = table->section, entry = SECTION_ORDERED;
+         pair != table->section + SECTION_COUNT; pair += 2, entry += 2 * MIB) {
+        pair[0] = entry;
+        pair[1] = entry + MIB;
+    }
     for (uint32_t index = 0; index < request->ram->count; index++)
         cache_inside(table, request->ram->span[index]);
     cache_inside(table, request->payload);

@@ -25,7 +25,7 @@ static uint32_t offset_of(const volatile void *symbol)
     return address_of(symbol) - stage_span().start;
 }
 
-/* The boot protocol wants the D-cache off, but commands like U-Boot's `go` leave it on. */
+/* The boot protocol wants the D-cache off, but U-Boot leaves it on for a standalone program. */
 static void turn_loader_caches_off(uint32_t stage)
 {
     uint32_t control = world_is_hyp() ? cp15_read(HSCTLR) : cp15_read(SCTLR);

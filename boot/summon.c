@@ -11,10 +11,10 @@ static const struct start_method *const methods[] = {
     [DEVICE_PSCI_0_1] = &psci_method,
 };
 
-/* Cores that came from reset wait in entry.S. Only the monitor can take them over. */
+/* Cores that came from reset wait in entry.S. PSCI firmware would not have let them come. */
 static bool uses_pen(const struct boot *boot)
 {
-    return (image_header.flags & IMAGE_FLAG_FLASH) && boot->handoff == HANDOFF_MONITOR;
+    return (image_header.flags & IMAGE_FLAG_FLASH) && boot->handoff != HANDOFF_FIRMWARE;
 }
 
 static void write_pen(uint32_t entry, uint32_t check)

@@ -5,7 +5,6 @@
     /* The boot is over, so the report may have the stack from its top. */
     .macro unexpected vector
     ldr     sp, =stack_top
-    bic     sp, sp, #7
     push    {r0-r12, lr}
     mov     r0, #\vector
     b       report_fault
@@ -32,4 +31,5 @@ report_fault:
     mov     sp, r2
     push    {r3, lr}
     mov     r2, sp
+    bic     sp, sp, #7
     bl      fault_report

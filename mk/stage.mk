@@ -22,7 +22,7 @@ ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -Wl,--gc-sections,--build-id=none,-
 # Each pass that is turned off here was measured to make the stage larger.
 SMALL := -mthumb -Os --param=uninlined-function-insns=0 -fno-partial-inlining -fno-tree-tail-merge \
 	-fno-move-loop-invariants -fno-tree-coalesce-vars -fno-schedule-insns2 -fno-section-anchors \
-	-fno-if-conversion -fno-expensive-optimizations -fno-tree-forwprop $(SIZE_FLAGS)
+	-fno-if-conversion -fno-expensive-optimizations -fno-tree-forwprop
 # Most code holds absolute addresses, which the stage relocates: that is smaller than -fPIE.
 RELOCATED := -fno-pie -mword-relocations
 ARM_CODE = $(SMALL) $(RELOCATED) -flto -frandom-seed=$<
@@ -55,7 +55,7 @@ $(O)/obj/arm/%.o: %.S | setup-build
 $(O)/obj/arm/libfdt/%.o: $(LIBFDT_DIR)/%.c | setup-build
 	$(call step,ARM-CC)
 	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -O2 $(RELOCATED) \
-		-ffunction-sections -DFDT_ASSUME_MASK=4 $(LIBFDT_PORT) -c $< -o $@
+		-ffunction-sections -DFDT_ASSUME_MASK=4 -finline-limit=200 $(LIBFDT_PORT) -c $< -o $@
 
 $(O)/obj/arm/%.lds: linker/%.lds | setup-build
 	$(call step,CPP)

@@ -8,25 +8,21 @@
 #define NO_TRUSTED_OS  2
 #define POWER_STATE_ID 0xffffU /* the other bits ask for power-down, or for more than one core */
 
+/* A function's number among PSCI's own. It is out of their range for any other function. */
+#define NUMBER(function) ((function)-PSCI_VERSION)
+#define BIT(function)    (1U << NUMBER(function))
+
 static bool is_offered(const struct resident *state, uint32_t function)
 {
-    switch (function) {
-    case SMCCC_VERSION:
-    case PSCI_VERSION:
-    case PSCI_CPU_SUSPEND:
-    case PSCI_CPU_OFF:
-    case PSCI_CPU_ON:
-    case PSCI_AFFINITY_INFO:
-    case PSCI_MIGRATE_INFO_TYPE:
-    case PSCI_FEATURES:
-        return true;
-    case PSCI_SYSTEM_OFF:
-        return state->power_off.mask != 0;
-    case PSCI_SYSTEM_RESET:
-        return state->reset.mask != 0;
-    default:
-        return false;
-    }
+    uint32_t offered = BIT(PSCI_VERSION) | BIT(PSCI_CPU_SUSPEND) | BIT(PSCI_CPU_OFF) |
+                       BIT(PSCI_CPU_ON) | BIT(PSCI_AFFINITY_INFO) | BIT(PSCI_MIGRATE_INFO_TYPE) |
+                       BIT(PSCI_FEATURES);
+
+    if (state->power_off.mask != 0)
+        offered |= BIT(PSCI_SYSTEM_OFF);
+    if (state->reset.mask != 0)
+        offered |= BIT(PSCI_SYSTEM_RESET);
+    return function == SMCCC_VERSION || (NUMBER(function) < 32 && (offered & BIT(function)));
 }
 
 static struct resident_core *present_core(struct resident *state, uint32_t mpidr)

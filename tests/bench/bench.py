@@ -1,0 +1,157 @@
+"""Measures squib and U-Boot by counted instructions, and fails if squib misses a target.
+
+With -icount shift=0,sleep=off, virt's counter ticks once in 16 instructions, repeatably.
+"""
+import contextlib
+import re
+import struct
+import sys
+import tempfile
+from pathlib import Path
+
+from standin import compile_tree, load
+from support import BUILD, DEBIAN, MIB, U_BOOT, Workshop, run
+
+INSTRUCTIONS_PER_TICK = 16
+CALLS, LOOP_INSTRUCTIONS = 1024, 5  # as in stopwatch.S
+SECURE = "virt,secure=on,virtualization=on"
+STOPWATCH = BUILD / "tests/stopwatch.bin"
+misses = []
+
+
+def show(name, figure, target="", met=True):
+    print(f"  {name:<44}{figure:>14}  {target}{'' if met else '  MISSED'}".rstrip(), flush=True)
+    if not met:
+        misses.append(name)
+
+
+def counts(shop, options, *more):
+    machine = shop.start(*options, "-icount", "shift=0,sleep=off", *more)
+    found = machine.expect(r"=([0-9a-f]{8})=([0-9a-f]{8})", 120)
+    machine.process.kill()
+    return [int(ticks, 16) * INSTRUCTIONS_PER_TICK for ticks in found.groups()]
+
+
+def from_flash(shop, *pack_options, machine="virt", cores=1, more="", kernel=STOPWATCH):
+    options, source = shop.virt(machine, cores)
+    image = shop.pack("--kernel", kernel, "--dtb", shop.file(source.read_text() + more),
+                      "--format", "flash", *pack_options)
+    return counts(shop, options, "-bios", image)
+
+
+def against_u_boot(shop):
+    print("From reset to a tiny kernel, in instructions")
+    options, source = shop.virt()
+    tree = shop.file(compile_tree(source.read_text() + """/ { config { bootdelay = <0>;
+        bootcmd = "bootz 0x42000000 - $fdtcontroladdr"; }; };"""))
+    peer = counts(shop, options, "-bios", U_BOOT, "-dtb", tree, *load(STOPWATCH, 0x42000000))[0]
+    own = from_flash(shop)[0]
+    show("U-Boot", f"{peer:,}")
+    show("squib", f"{own:,}")
+    show("U-Boot / squib", f"{peer / own:.1f}", "at least 100", peer >= 100 * own)
+
+
+def by_tree_size(shop):
+    print("The same with a larger tree")
+    source = shop.virt()[1].read_text()
+    # Copies of the root's children, without the properties that must be unique.
+    body = re.sub(r"\n\s*(phandle|device_type) = .*", "", source[source.index("{"):])
+    costs = {}
+    for times in (1, 5, 10):
+        more = "/ {" + "".join(f"copy{n} {body}" for n in range(1, times)) + "};"
+        costs[times] = from_flash(shop, more=more)[0]
+        show(f"{len(compile_tree(source + more)):,} bytes ({times} times the nodes)",
+             f"{costs[times]:,}")
+    bend = (costs[10] - costs[5]) / 5 / ((costs[5] - costs[1]) / 4)
+    show("slope from 5 to 10 / slope from 1 to 5", f"{bend:.2f}", "at most 1.1", bend <= 1.1)
+
+
+def by_cores(shop):
+    print("With secure=on, all cores' instructions together")
+    costs = [from_flash(shop, machine=SECURE, cores=cores)[0] for cores in range(1, 9)]
+    for cores, cost in enumerate(costs, 1):
+        show(f"{cores} core{'s' if cores > 1 else ''}", f"{cost:,}")
+    bend = (costs[7] - costs[4]) / (costs[4] - costs[1])
+    show("each further core", f"{(costs[7] - costs[1]) // 6:,}")
+    show("slope from 5 to 8 / slope from 2 to 5", f"{bend:.2f}", "at most 1.1", bend <= 1.1)
+
+
+def psci_calls(shop):
+    print("One PSCI call, from the SMC to its return")
+    for name, function in (("PSCI_VERSION", 0x84000000), ("AFFINITY_INFO", 0x84000004)):
+        kernel = bytearray(STOPWATCH.read_bytes())
+        struct.pack_into("<I", kernel, 0x30, function)
+        cost = from_flash(shop, machine=SECURE, cores=4, kernel=shop.file(kernel))[1]
+        show(name, round(cost / CALLS) - LOOP_INSTRUCTIONS)
+
+
+def per_byte(shop):
+    print("Instructions per byte, from 1 MiB against 5 MiB")
+
+    def slope(cost_of):
+        return (cost_of(5 * MIB) - cost_of(MIB)) / (4 * MIB)
+
+    # An earlier loader's initrd that lies in the kernel's way is moved, and has no hash.
+    copy = slope(lambda size: from_flash(shop, more=f"""/ {{ chosen {{
+        linux,initrd-start = <0x40200000>; linux,initrd-end = <{0x40200000 + size}>; }}; }};""")[0])
+    show("copying, with its cache maintenance", f"{copy:.3f}", "under 0.2", copy < 0.2)
+    for name in ("crc32", "sha1", "sha256"):
+        cost = slope(lambda size: from_flash(shop, "--hash", name, "--initrd",
+                                             shop.file(bytes(range(256)) * (size // 256)))[0]) - copy
+        show(name, f"{cost:.2f}", *(("under 4", cost < 4) if name == "crc32" else ()))
+
+
+def repeated(blob, times):
+    """A tree whose root has `times` copies of this one's as children, each with empty ranges."""
+    start, strings, _, _, _, _, strings_size, size = struct.unpack_from(">8I", blob, 8)
+    names = blob[strings:strings + strings_size]
+    body = blob[start + 8:start + size - 4]
+    identity = struct.pack(">3I", 3, 0, names.index(b"\0ranges\0") + 1)
+    cells = b"".join(struct.pack(">4I", 3, 4, names.index(name), 2)
+                     for name in (b"#address-cells", b"#size-cells"))
+    structure = struct.pack(">2I", 1, 0) + cells + b"".join(
+        struct.pack(">I4s", 1, b"c%d" % n) + identity + body for n in range(times)
+    ) + struct.pack(">2I", 2, 9)
+    return struct.pack(">10I16x", 0xd00dfeed, 56 + len(structure) + len(names), 56,
+                       56 + len(structure), 40, 17, 16, 0, len(names), len(structure)
+                       ) + structure + names
+
+
+def host_instructions(shop, function, blob):
+    result = run("valgrind", "--tool=callgrind", f"--toggle-collect={function}",
+                 f"--callgrind-out-file={shop.file('')}", BUILD / "tests/map-cost", input=blob)
+    return int(re.search(r"Collected : (\d+)", result.err)[1]), int(result.out.split()[1])
+
+
+def mapping(shop):
+    print("Mapping am572x-idk.dtb on the host, against a bare fdt_next_tag walk")
+    blob = (DEBIAN / "dtbs/am572x-idk.dtb").read_bytes()
+    for label, tree in (("as it is", blob), ("ten times over", repeated(blob, 10))):
+        bare, (own, mapped) = host_instructions(shop, "bare_walk", tree)[0], \
+            host_instructions(shop, "map_walk", tree)
+        show(f"{label}: {mapped:,} addresses", f"{own:,}")
+        show(f"  / the walk's {bare:,}", f"{own / bare:.2f}", "at most 3", own <= 3 * bare)
+
+
+def sizes(shop):
+    print("Bytes")
+    size = (BUILD / "squib.bin").stat().st_size
+    machine = shop.boot(shop.pack("--kernel", STOPWATCH))
+    machine.expect("entering the kernel")
+    resident = len(machine.plan("resident"))
+    show("U-Boot", f"{U_BOOT.stat().st_size:,}")
+    show("squib.bin", f"{size:,}", "at most 32,768", size <= 32768)
+    show("reserved for four cores", f"{resident:,}", "at most 8,192", resident <= 8192)
+    for part, depth, room in re.findall(r"(\w+): (\d+) of (\d+)", (BUILD / "squib.stack").read_text()):
+        show(f"bound on the {part} stack", f"{int(depth):,}", f"at most {int(room):,}")
+
+
+def main():
+    for section in (against_u_boot, by_tree_size, by_cores, psci_calls, per_byte, mapping, sizes):
+        with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as cleanup:
+            section(Workshop(Path(folder), cleanup))
+    return 1 if misses else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

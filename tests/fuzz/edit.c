@@ -1,0 +1,34 @@
+/* Any tree that the survey accepts can be edited, and the result is as sound as the tree was. */
+#include "boot/kernel_tree.h"
+#include "fuzz.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static struct board board, again;
+    struct dt_tree tree;
+
+    if (dt_open(&tree, data, (uint32_t)size) != DT_OK || !board_survey(&board, &tree, true))
+        return 0;
+    const uint32_t choices = fdt_boot_cpuid_phys(data);
+    const struct kernel_tree_changes changes = {
+        .cmdline = choices & 1 ? NULL : "console=ttyS0",
+        .initrd = {0x1000, choices & 2 ? 0x1000 : 0x2000},
+        .rewrite_memory = !(choices & 4),
+        .add_psci = !(choices & 8),
+        .left_out = choices >> 4,
+        .reserve = {0x3000, 0x5000},
+    };
+    const uint32_t room = kernel_tree_room(&board, changes.cmdline);
+    void *edited = malloc(room);
+    struct dt_walk walk;
+
+    REQUIRE(dt_open(&tree, edited, kernel_tree_write(&board, &changes, edited, room)) == DT_OK);
+    for (dt_walk_start(&walk, &tree); dt_walk_next(&walk);)
+        continue;
+    REQUIRE(walk.error == DT_OK);
+    board_survey(&again, &tree, true);
+    if (changes.cmdline)
+        REQUIRE(dt_string_is(dt_get(&tree, again.chosen, "bootargs"), changes.cmdline));
+    free(edited);
+    return 0;
+}

@@ -1,0 +1,68 @@
+"""Runs fuzz targets from seeds made here. Usage: run.py SECONDS TARGET..."""
+import contextlib
+import os
+import re
+import struct
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from standin import compile_tree
+from support import ROOT, Workshop, hashed, run
+
+BOARD = """/dts-v1/; /memreserve/ 0x100 0x100; / { compatible = "acme,board", "marvell,pegmatite";
+    chosen { stdout-path = "serial0:9600e7"; linux,initrd-start = <256>; linux,initrd-end = <512>; };
+    aliases { serial0 = "/soc/uart"; }; psci { compatible = "arm,psci"; };
+    memory { device_type = "memory"; reg = <0 0x1000 0x2000 0x1000>; };
+    reserved-memory { ranges; a { reg = <0 16>; }; };
+    cpus { #size-cells = <0>; cpu@0 { reg = <0>; }; cpu@1 { reg = <1>; status = "disabled"; }; };
+    soc: soc { ranges = <0 0x8000 0x1000>; dma-ranges = <0x80 0 0x80>; #interconnect-cells = <0>;
+        uart@10 { compatible = "ns16550"; reg = <16 8>; reg-names = "a"; status = "okay";
+            interconnects = <&soc>; interconnect-names = "dma-mem"; }; }; };"""
+
+
+def seeds(shop):
+    board = compile_tree(BOARD)
+    trees = [board] + [compile_tree(path.read_text()) for path in ROOT.glob("tests/cases/*.dts")]
+    zimage = struct.pack("<9I14I", *[0] * 9, 0x016f2818, 0, 92, 0, 0x45454545, 60,
+                         6, 0x5a534c4b, 88, 16, 0x8000, 0, 0, 4096)
+    parts = {"kernel": (shop.file(zimage), "kernel", "load = <8>; entry = <12>;" + hashed("sha1")),
+             "ramdisk": (shop.file("initrd"), "ramdisk", hashed("sha256", "crc32")),
+             "fdt": (shop.file(board), "flat_dt", hashed())}
+    fits = [shop.mkimage(parts, options=options) for options in ([], ["-E"], ["-E", "-p", "800"])]
+    fits.append(shop.pack("--kernel", shop.file(zimage), "--cmdline", "x", "--format", "fit"))
+    return {
+        "walk": trees, "edit": trees, "fit": [fit.read_bytes() for fit in fits],
+        "atags": [struct.pack("<12I4s2I", 2, 0x54410001, 4, 0x54410002, 16, 32,
+                              4, 0x54420005, 8, 8, 3, 0x54410009, b"abc", 0, 0)],
+        "xmodem": [b"\x01\x01\xfe" + bytes(130) + b"\x02\x02\xfd" + bytes(1026) + b"\x04"],
+    }
+
+
+def fuzz(target, seconds, inputs):
+    corpus = Path(f"{target}.corpus")
+    corpus.mkdir(exist_ok=True)
+    for number, seed in enumerate(inputs):
+        (corpus / f"seed{number}").write_bytes(seed)
+    result = run(target, corpus, f"-max_total_time={seconds}", "-max_len=8192", "-timeout=20",
+                 f"-artifact_prefix={target}.", "-print_final_stats=1", status=None,
+                 timeout=seconds + 120)
+    runs = re.search(r"number_of_executed_units: (\d+)", result.err)
+    edges = re.findall(r"cov: (\d+)", result.err) or ["0"]
+    print(f"fuzz {target.name}: {int(runs[1]) if runs else 0:,} runs, {edges[-1]} edges, "
+          + (f"FAILED\n{result.err[-4000:]}" if result.returncode else "no finding"), flush=True)
+    return result.returncode == 0
+
+
+def main(seconds, *targets):
+    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as cleanup:
+        inputs = seeds(Workshop(Path(folder), cleanup))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        results = list(pool.map(lambda path: fuzz(path, int(seconds), inputs[path.name]),
+                                map(Path, targets)))
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,55 @@
+/* The walk, translation in every form, and the survey on top of them. */
+#include "board/board.h"
+#include "board/pegmatite.h"
+#include "fdt/dma.h"
+#include "fuzz.h"
+
+static void translate_node(const struct dt_walk *walk)
+{
+    const struct dt_reg reg = pegmatite_reg(walk, true);
+    char path[40];
+
+    touch(dt_walk_path(walk, walk->node, path, sizeof path));
+    for (uint32_t index = 0; index <= reg.count && index < 8; index++) {
+        const struct dt_region region = dt_translate(walk, &reg, index);
+        REQUIRE(dt_unreachable(&region) || region.address + region.size <= 1ULL << 32);
+    }
+    dt_translate_named(walk, "a");
+    dt_translate_bar(walk, 1);
+}
+
+static void translate_dma(const struct dt_walk *walk, uint64_t address)
+{
+    struct dt_dma_address seen;
+    struct dt_walk bus;
+
+    if (!dt_walk_to_dma_bus(&bus, walk))
+        return;
+    const struct dt_region region = dt_cpu_to_dma(&bus, address, 1, &seen.flags);
+    seen.address = region.address;
+    REQUIRE(region.status != DT_MAPPED || dt_dma_to_cpu(&bus, seen, 1).address == address);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static struct board board;
+    struct board_console console;
+    struct device device;
+    struct dt_tree tree;
+    struct dt_walk walk;
+
+    if (dt_open(&tree, data, (uint32_t)size) != DT_OK)
+        return 0;
+    for (dt_walk_start(&walk, &tree); dt_walk_next(&walk);) {
+        translate_node(&walk);
+        if (walk.property[DT_STATUS].data)
+            translate_dma(&walk, fdt_boot_cpuid_phys(data));
+    }
+    board_survey(&board, &tree, size % 2);
+    for (enum console_source source = 0; source < CONSOLE_SOURCE_COUNT; source++) {
+        if (board_find_console(&console, &board, source) && !console.device.problem)
+            REQUIRE(device_role(console.device.kind) == ROLE_CONSOLE);
+    }
+    board_device_by_phandle(&device, &board, 1, 1);
+    return 0;
+}

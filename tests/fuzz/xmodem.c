@@ -1,0 +1,37 @@
+/* The input is the line. 0xa5 and then 0 is a silence; 0xa5 and any other byte is that byte. */
+#include "boot/xmodem.h"
+
+#include "boot/console.h"
+#include "fuzz.h"
+
+#define ESCAPE 0xa5
+#define ROOM   1500U
+
+static const uint8_t *next, *end;
+
+int32_t console_get(uint32_t timeout_ms)
+{
+    REQUIRE(timeout_ms > 0);
+    if (end - next >= 2 && *next == ESCAPE && *++next == 0) {
+        next++;
+        return -1;
+    }
+    return next < end ? *next++ : -1;
+}
+
+void console_put(uint8_t byte)
+{
+    REQUIRE(byte != 0);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    uint8_t buffer[ROOM];
+    uint32_t received;
+
+    next = data;
+    end = data + size;
+    const char *failure = xmodem_receive(buffer, ROOM, &received);
+    REQUIRE(received <= ROOM && received <= size && (failure || received != 0));
+    return 0;
+}

@@ -1,0 +1,91 @@
+"""A running QEMU: its console, and its memory."""
+import json
+import os
+import re
+import select
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+
+class Machine:
+    def __init__(self, command):
+        self.folder = tempfile.TemporaryDirectory(prefix="squib.")
+        self.socket_path = f"{self.folder.name}/qmp"
+        self.process = subprocess.Popen(
+            [*map(str, command), "-serial", "stdio", "-monitor", "none",
+             "-qmp", f"unix:{self.socket_path},server,nowait"],
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0)
+        self.log = ""
+        self.position = 0
+
+    def close(self):
+        self.process.kill()
+        errors = self.process.communicate()[1]
+        self.folder.cleanup()
+        if "PYTEST_CURRENT_TEST" in os.environ:
+            print(self.log, errors.decode(errors="replace"))
+
+    def read_more(self, deadline):
+        """False at the end of the output."""
+        left = deadline - time.monotonic()
+        assert left > 0 and select.select([self.process.stdout], [], [], left)[0], "timed out"
+        data = os.read(self.process.stdout.fileno(), 65536)
+        self.log += data.decode("latin-1").replace("\r", "")
+        return bool(data)
+
+    def expect(self, pattern, timeout=60):
+        deadline = time.monotonic() + timeout
+        while not (match := re.compile(pattern).search(self.log, self.position)):
+            assert self.read_more(deadline), f"QEMU ended without {pattern!r}"
+        self.position = match.end()
+        return match
+
+    def expect_power_off(self, timeout=60):
+        deadline = time.monotonic() + timeout
+        while self.read_more(deadline):
+            pass
+        assert self.process.wait(10) == 0
+
+    def send(self, data):
+        self.process.stdin.write(data)
+
+    def qmp(self, command, **arguments):
+        with socket.socket(socket.AF_UNIX) as channel:
+            channel.settimeout(30)
+            channel.connect(self.socket_path)
+            with channel.makefile("rw") as stream:
+                for request in ({"execute": "qmp_capabilities"},
+                                {"execute": command, "arguments": arguments}):
+                    print(json.dumps(request), file=stream, flush=True)
+                    reply = next(message for message in map(json.loads, stream)
+                                 if "return" in message or "error" in message)
+                return reply["return"]
+
+    def memory(self, address, size):
+        dump = Path(self.folder.name, "dump")
+        self.qmp("pmemsave", val=address, size=size, filename=str(dump))
+        return dump.read_bytes()
+
+    def reports(self, what):
+        """The payload's lines of one kind, as dictionaries."""
+        return [{key: int(value, 16) for key, value in re.findall(r"(\w+)=(\w+)", line)}
+                for line in re.findall(rf"payload: {what} (.*)\n", self.log)]
+
+    def finish(self, timeout=60):
+        """Waits for the payload to end, and returns the boot core's report."""
+        assert self.expect(r"payload: done|squib: halted", timeout)[0] == "payload: done"
+        return self.reports("core")[0]
+
+    def cores_up(self):
+        return sorted(int(core, 16) for core in re.findall(r"squib: core (\w+) is up", self.log))
+
+    def plan(self, part):
+        first, last = re.search(rf"plan: {part} +(\w+)-(\w+)", self.log).groups()
+        return range(int(first, 16), int(last, 16) + 1)
+
+    def kernel_tree(self):
+        address = self.reports("core")[0]["r2"]
+        return self.memory(address, int.from_bytes(self.memory(address + 4, 4), "big"))

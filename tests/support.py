@@ -1,0 +1,147 @@
+"""Makes the trees, kernels and images that the tests use."""
+import itertools
+import os
+import re
+import struct
+import subprocess
+from pathlib import Path
+
+import standin
+from machine import Machine
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("SQUIB_BUILD", ROOT / "build"))
+DEBIAN = Path("/usr/lib/debian-installer/images/12/armhf/text/debian-installer/armhf")
+LINUX = DEBIAN / "vmlinuz"
+DEMO_INITRD = BUILD / "launcher/demo.cpio"
+U_BOOT = Path("/usr/lib/u-boot/qemu_arm/u-boot.bin")
+SCENARIOS = ["report", "psci", "calls", "race", "standby", "window", "mailbox"]
+SVC, HYP = 0x13, 0x1a
+MIB = 1 << 20
+
+
+def run(*command, status=0, **options):
+    options.setdefault("timeout", 120)
+    result = subprocess.run(list(map(str, command)), capture_output=True, **options)
+    result.out, result.err = (text.decode("latin-1") for text in (result.stdout, result.stderr))
+    assert status is None or result.returncode == status, result.out + result.err
+    return result
+
+
+def squib(*arguments, **options):
+    """The command, built with sanitizers. It leaves its memory to the end of the process."""
+    environment = {**os.environ, "ASAN_OPTIONS": "detect_leaks=0:exitcode=99",
+                   "UBSAN_OPTIONS": "exitcode=99", **options.pop("env", {})}
+    return run(BUILD / "tests/squib", *arguments, env=environment, **options)
+
+
+def get_property(tree, path, name, kind="s"):
+    """None when it is absent."""
+    result = run("fdtget", "-t", kind, "-", path, name, input=tree, status=None)
+    return result.out.strip() if result.returncode == 0 else None
+
+
+def reservations(tree):
+    return [range(int(start, 16), int(start, 16) + int(size, 16)) for start, size in
+            re.findall(r"/memreserve/\s+(\w+) (\w+);", standin.decompile_tree(tree))]
+
+
+def overlap(one, other):
+    return max(one.start, other.start) < min(one.stop, other.stop)
+
+
+def slots_of(image):
+    return [range(int(offset, 16), int(offset, 16) + int(size, 16)) for offset, size in
+            re.findall(r"slot .: offset (\w+), size (\w+)", squib("info", image).out)]
+
+
+def spoiled(data, offset):
+    return data[:offset] + bytes([data[offset] ^ 0x40]) + data[offset + 1:]
+
+
+class Workshop:
+    def __init__(self, folder, cleanup):
+        self.folder = folder
+        self.cleanup = cleanup
+        self.numbers = itertools.count()
+
+    def file(self, contents, suffix=""):
+        path = self.folder / f"file{next(self.numbers)}{suffix}"
+        path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
+        return path
+
+    def dts(self, body):
+        return self.file(f"/dts-v1/;\n/ {{ {body} }};\n", ".dts")
+
+    def payload(self, scenario="report", marker=0, cores=(), count=0, calls=(), size=0,
+                window=standin.SQU):
+        data = bytearray((BUILD / "tests/payload.bin").read_bytes())
+        words = [SCENARIOS.index(scenario), marker, sum(1 << core for core in cores),
+                 count or len(calls), window]
+        words += [word for call in calls for word in (*call, 0, 0, 0)[:4]]
+        struct.pack_into(f"<{len(words)}I", data, 0x40, *words)
+        return self.file(data + bytes(index * 7 % 251 for index in range(size - len(data))))
+
+    def pack(self, *options):
+        image = self.file(b"", ".img")
+        squib("pack", *options, "-o", image)
+        return image
+
+    def pack_linux(self, cmdline, *options):
+        return self.pack("--kernel", LINUX, "--initrd", DEMO_INITRD, "--cmdline",
+                         f"quiet {cmdline}", *options)
+
+    def mkimage(self, images, configurations=None, options=()):
+        """`images` maps a name to its file, its type, and more source for its node."""
+        nodes = "".join(f'''{name} {{ description = "{name}"; data = /incbin/("{path}");
+            type = "{kind}"; os = "linux"; {"" if "arch" in more else 'arch = "arm";'}
+            {"" if "compression" in more else 'compression = "none";'} {more} }};'''
+                        for name, (path, kind, more) in images.items())
+        configurations = configurations or 'default = "c"; c { %s };' % "".join(
+            f'{name} = "{name}";' for name in images)
+        source = self.dts(f'''description = "test"; #address-cells = <1>; images {{ {nodes} }};
+                              configurations {{ {configurations} }};''')
+        fit = self.file(b"", ".itb")
+        run("mkimage", *options, "-f", source, fit)
+        return fit
+
+    def start(self, *command):
+        machine = Machine(command)
+        self.cleanup.callback(machine.close)
+        return machine
+
+    def standin_tree(self, board=None, more=""):
+        return standin.compile_tree((board or standin.StandIn()).tree_source(self.folder) + more)
+
+    def boot(self, image, board=None, more="", tree=None, options=()):
+        """On the stand-in. `more` is source to add to its tree; `tree` replaces what is at r2."""
+        board = board or standin.StandIn()
+        tree = self.standin_tree(board, more) if tree is None else tree
+        folder = self.folder / f"machine{next(self.numbers)}"
+        folder.mkdir()
+        return self.start(*board.command(folder, BUILD / "launcher/rom.bin", image, tree), *options)
+
+    def boot_payload(self, board=None, more="", options=(), **orders):
+        return self.boot(self.pack("--kernel", self.payload(**orders)), board, more,
+                         options=options)
+
+    def virt(self, machine="virt", cores=1, memory="512"):
+        """QEMU's options for a plain virt machine, and its tree as a file."""
+        options = standin.machine_options(machine, "cortex-a15", cores, memory)
+        return options, self.file(standin.generated_tree(options, self.folder), ".dts")
+
+
+def hashed(*algorithms):
+    return "".join(f'hash-{number} {{ algo = "{name}"; }};'
+                   for number, name in enumerate(algorithms or ["crc32"], 1))
+
+
+def wish(handoff):
+    return f'/ {{ chosen {{ squib,handoff = "{handoff}"; }}; }};'
+
+
+def expect_linux(machine, cores, hotplug=True):
+    assert int(machine.expect(r"init: (\d+) cores? online", 300)[1]) == cores
+    rounds = machine.expect(r"init: hotplug rounds: (\d+) passed, (.*)\n", 300)
+    assert rounds.groups() == ("1" if hotplug else "0", "none failed")
+    assert "inconsistent" not in machine.log and "primary cpu mode" not in machine.log

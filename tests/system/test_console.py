@@ -1,0 +1,94 @@
+"""Which UART speaks, and what it says of a fault."""
+import os
+import re
+import struct
+
+import pytest
+
+from standin import StandIn, compile_tree, decompile_tree
+from support import BUILD, DEBIAN, run
+
+DECOY = """decoy { compatible = "ns16550a"; reg = <0 0xd4030000 0 0x20>; };"""
+NO_PATH = "/ { chosen { /delete-property/ stdout-path; }; };"
+
+
+def path_is(path):
+    return f'/ {{ chosen {{ stdout-path = "{path}"; }}; }};'
+
+
+def alias(name):
+    return f'/ {{ aliases {{ {name} = "/pl011@9000000"; }}; }};'
+
+
+def boot_with_decoy_first(shop, more):
+    source = StandIn().tree_source(shop.folder).replace("memory@40000000 {",
+                                                        DECOY + "memory@40000000 {", 1)
+    return shop.boot(shop.pack("--kernel", shop.payload()), tree=compile_tree(source + more))
+
+
+@pytest.mark.parametrize("more, complaint", [
+    (path_is("/pl011@9000000:115200n8"), None),
+    (path_is("uart:9600") + alias("uart"), None),
+    (NO_PATH + alias("serial0"), None),
+    (path_is("/nowhere") + alias("serial0"), "/nowhere: the tree has no such node"),
+    (path_is("/pl031@9010000") + alias("serial0"), "/pl031@9010000 is no known UART"),
+    (path_is("/decoy") + alias("serial0") + "/ { decoy { reg = <0 0xb000000 0 8>; }; };",
+     "/decoy does not answer"),
+])
+def test_the_console_is_the_one_that_the_tree_names(shop, more, complaint):
+    machine = boot_with_decoy_first(shop, more)
+    machine.finish()
+    assert machine.log.startswith("squib: version")
+    assert "console pl011@9000000 at 0x09000000" in machine.log
+    assert complaint is None or complaint in machine.log
+
+
+def test_with_nothing_named_the_first_uart_that_is_not_secure_is_used(shop):
+    machine = shop.boot_payload(more=NO_PATH)
+    machine.finish()
+    assert "console pl011@9000000" in machine.log
+
+
+def test_a_uart_that_never_takes_a_byte_does_not_stop_the_boot(shop):
+    machine = boot_with_decoy_first(shop, NO_PATH)
+    machine.finish()
+    assert "squib:" not in machine.log
+
+
+def test_without_a_console_the_boot_is_silent(shop):
+    machine = shop.boot_payload(more='/ { pl011@9000000 { compatible = "other"; }; };',
+                                scenario="psci", cores=[1, 2, 3])
+    machine.finish()
+    assert "squib:" not in machine.log
+    assert len(machine.reports("core")) == 7
+
+
+def test_a_pxa_uart_has_word_registers_whatever_the_tree_says(shop):
+    source = decompile_tree((DEBIAN / "dtbs/sun8i-h3-orangepi-pc.dtb").read_bytes())
+    tree = compile_tree(source + """&{/soc/serial@1c28000} { compatible = "mrvl,pxa-uart";
+        reg-shift = <0>; /delete-property/ reg-io-width; };""")
+    machine = shop.start("qemu-system-arm", "-M", "orangepi-pc", "-display", "none", "-nic", "none",
+                         "-kernel", BUILD / "squib.bin", "-dtb", shop.file(tree))
+    assert machine.expect(r"console (\S+) at (\w+)\n").groups() == ("serial@1c28000", "0x01c28000")
+
+
+@pytest.mark.parametrize("mode", ["secure", "svc", "hyp"])
+@pytest.mark.parametrize("code, name, offset, detail", [
+    ([0x255a, 0xde00], "undefined instruction", 2, "r5 0x0000005a"),  # movs r5, #90; udf
+    ([0x255a, 0xdf00], "supervisor call", 2, "r5 0x0000005a"),  # movs r5, #90; svc
+    ([0x467d, 0x3501, 0x682d], "data abort", 4, "dfsr 0x00000001"),  # an unaligned load
+    ([0x250b, 0x062d, 0x4728], "prefetch abort", None, "ifsr 0x00000008"),  # a jump to nowhere
+])
+def test_a_fault_is_reported_with_its_registers(shop, mode, code, name, offset, detail):
+    symbols = run(os.environ.get("CROSS_COMPILE", "arm-none-eabi-") + "nm", BUILD / "squib.elf").out
+    victim = int(re.search(r"(\w+) . cache_discard_level_1", symbols)[1], 16)
+    image = bytearray(shop.pack("--kernel", shop.payload()).read_bytes())
+    struct.pack_into(f"<{len(code)}H", image, victim, *code)
+    board = StandIn(image_address=0x42000004)
+    board.core[0].mode = mode
+    machine = shop.boot(shop.file(image), board)
+    machine.expect("squib: halted")
+    pc = 0x0b000000 if offset is None else board.image_address + victim + offset
+    assert f"fault: {name} at pc {pc:#010x}" in machine.log
+    assert detail in machine.log
+    assert len(re.findall(r" (r\d+|sp|lr) 0x", machine.log)) == 15

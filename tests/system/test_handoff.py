@@ -1,0 +1,104 @@
+"""Who owns the cores afterwards."""
+import pytest
+
+from standin import SQU, StandIn, compile_tree, decompile_tree
+from support import HYP, SVC, get_property, reservations, wish
+
+STATES = {"secure": (SVC, 1), "svc": (SVC, 0), "hyp": (HYP, 0)}
+
+
+def board_in(boot_mode, other_mode, **settings):
+    board = StandIn(**settings)
+    for index, core in enumerate(board.core):
+        core.mode = other_mode if index else boot_mode
+    return board
+
+
+def states(machine):
+    return [(core["psr"] & 0x1f, core["secure"]) for core in machine.reports("core")]
+
+
+@pytest.mark.parametrize("protocol", ["trampoline", "mailbox"])
+@pytest.mark.parametrize("boot_mode, other_mode, more, outcome", [
+    ("svc", "svc", "", "svc"), ("hyp", "hyp", "", "hyp"),
+    ("hyp", "svc", "", "svc"), ("svc", "hyp", "", "svc"),
+    ("hyp", "secure", "", "hyp"), ("svc", "secure", "", "svc"),
+    ("secure", "secure", wish("window"), "secure"), ("secure", "svc", wish("window"), "svc"),
+    ("svc", "svc", wish("psci"), "svc")])
+def test_cores_wait_on_the_window_and_reach_the_kernel_in_one_mode(shop, protocol, boot_mode,
+                                                                   other_mode, more, outcome):
+    machine = shop.boot_payload(board_in(boot_mode, other_mode, protocol=protocol), more,
+                                scenario="window" if protocol == "trampoline" else "mailbox",
+                                cores=[1, 2, 3])
+    machine.finish()
+    tree = machine.kernel_tree()
+    assert machine.cores_up() == [1, 2, 3]
+    assert states(machine) == [STATES[outcome]] * 4
+    assert reservations(tree) == [machine.plan("resident")]
+    assert get_property(tree, "/psci", "method") is None
+    assert ("needs the secure state" in machine.log) == ("psci" in more)
+
+
+@pytest.mark.parametrize("mode", STATES)
+def test_none_touches_nothing(shop, mode):
+    board = board_in(mode, mode)
+    tree = shop.standin_tree(board, wish("none"))
+    machine = shop.boot(shop.pack("--kernel", shop.payload()), board, tree=tree)
+    machine.finish()
+    assert "smpboot window at 0xd1000000" in machine.log
+    assert machine.log.count("is not touched") == 3
+    assert states(machine) == [STATES[mode]]
+    assert machine.memory(SQU, 32) == bytes(32)
+    assert decompile_tree(machine.kernel_tree()) == decompile_tree(tree)
+
+
+def test_an_unknown_wish_is_named_and_ignored(shop):
+    machine = shop.boot_payload(more=wish("everything"))
+    machine.finish()
+    assert 'squib,handoff: not "psci", "window" or "none"' in machine.log
+    assert machine.cores_up() == [1, 2, 3]
+
+
+def test_psci_can_be_forced_without_a_start_method(shop):
+    machine = shop.boot_payload(more="/delete-node/ &smpboot;" + wish("psci"), scenario="calls",
+                                calls=[(0x84000000,)])
+    assert machine.finish()["psr"] & 0x1f == HYP
+    assert machine.reports("call")[0]["result"] == 0x10001
+
+
+def test_a_core_that_is_not_secure_cannot_join_the_monitor(shop):
+    board = StandIn()
+    board.core[3].mode = "svc"
+    machine = shop.boot_payload(board, "/delete-node/ &{/secram@e000000};")
+    machine.finish()
+    assert "core 0x3 is not secure and is left out" in machine.log
+    assert get_property(machine.kernel_tree(), "/cpus/cpu@3", "status") == "fail"
+
+
+@pytest.mark.parametrize("machine_type, mode", [("virt", SVC), ("virt,virtualization=on", HYP)])
+@pytest.mark.parametrize("version", ["1.0", "0.1"])
+def test_firmware_keeps_the_cores_and_its_node(shop, machine_type, mode, version):
+    options, source = shop.virt(machine_type, 4)
+    old = '/ { psci { compatible = "arm,psci"; }; };' if version == "0.1" else ""
+    tree = compile_tree(source.read_text() + old)
+    image = shop.pack("--kernel", shop.payload(), "--dtb", shop.file(tree), "--format", "flash")
+    machine = shop.start(*options, "-bios", image)
+    assert machine.finish()["psr"] & 0x1f == mode
+    assert machine.cores_up() == [1, 2, 3]
+    assert "hand-off: the PSCI firmware" in machine.log
+    if version == "1.0":
+        assert decompile_tree(machine.kernel_tree()) == decompile_tree(tree)
+    else:
+        assert reservations(machine.kernel_tree()) == [machine.plan("resident")]
+
+
+@pytest.mark.parametrize("mode, method, message", [
+    ("svc", "smc", "/cpus/cpu@1 finds no firmware with CPU_ON"),
+    ("hyp", "hvc", "/psci cannot use hvc from Hyp"),
+    ("svc", "mail", "/psci has no smc or hvc method")])
+def test_firmware_that_is_not_there_is_survived(shop, mode, method, message):
+    machine = shop.boot_payload(board_in(mode, mode), f'''
+        / {{ psci {{ compatible = "arm,psci-0.2"; method = "{method}"; }}; }};''')
+    machine.finish()
+    assert message in machine.log
+    assert "hand-off: none" in machine.log

@@ -1,0 +1,61 @@
+"""When no slot is good."""
+import subprocess
+
+import pytest
+
+from support import BUILD, hashed, slots_of
+
+FAST_CLOCK = "/ { timer { clock-frequency = <62500>; }; };"  # squib's seconds take a millisecond
+
+
+def bricked(shop, more="", machine_type="virt", cores=1):
+    """A machine whose two slots are erased, trees and all."""
+    options, tree = shop.virt(machine_type, cores)
+    fit = shop.pack("--kernel", shop.payload(), "--dtb", shop.file(tree.read_text() + more),
+                    "--format", "fit")
+    path = shop.pack("--fit", fit, "--fit", fit, "--format", "flash")
+    contents = path.read_bytes()
+    return shop.start(*options, "-bios",
+                      shop.file(contents[:slots_of(path)[0].start].ljust(len(contents), b"\xff")))
+
+
+def send(machine, path, *options):
+    machine.expect("send a FIT by XMODEM-1K\n")
+    subprocess.run(["sx", "-q", *options, path], stdin=machine.process.stdout,
+                   stdout=machine.process.stdin, timeout=120, check=True)
+
+
+def test_with_both_slots_spoiled_nothing_runs_and_the_wait_ends(shop):
+    machine = bricked(shop, FAST_CLOCK)
+    machine.expect("squib: halted")
+    for line in ("slot A: the FIT lacks the magic number", "slot B: ", "no slot is good",
+                 "recovery: nothing came"):
+        assert line in machine.log
+    assert "payload:" not in machine.log
+
+
+@pytest.mark.parametrize("options", [["-k"], []], ids=["1024", "128"])
+def test_a_fit_from_sx_is_verified_and_booted(shop, options):
+    machine = bricked(shop, machine_type="virt,secure=on", cores=2)
+    # In short blocks this is more than 256, so that the block number wraps.
+    kernel = shop.payload("psci", marker=7, cores=[1], size=34_000)
+    send(machine, shop.pack("--kernel", kernel, "--format", "fit"), *options)
+    assert machine.finish()["marker"] == 7
+    assert len(machine.reports("core")) == 3
+
+
+def test_a_damaged_fit_is_refused_and_another_can_follow(shop):
+    machine = bricked(shop)
+    fit = shop.mkimage({"kernel": (shop.payload(marker=8), "kernel_noload", hashed("sha1"))})
+    send(machine, shop.file(fit.read_bytes().replace(b"payload: ", b"damaged: ")), "-k")
+    machine.expect("recovery: kernel does not match its hash: sha1")
+    send(machine, fit, "-k")
+    assert machine.finish()["marker"] == 8
+
+
+def test_the_bare_stage_takes_its_kernel_over_the_console(shop):
+    machine = shop.boot(BUILD / "squib.bin", more="/delete-node/ &{/secram@e000000};")
+    send(machine, shop.pack("--kernel", shop.payload("psci", cores=[1, 2, 3]), "--format", "fit"),
+         "-k")
+    machine.finish()
+    assert len(machine.reports("core")) == 7

@@ -1,0 +1,130 @@
+#include "boot/kernel_tree.h"
+#include "fdt/edit.h"
+#include "unit.h"
+
+#include <stdio.h>
+
+static _Alignas(8) uint8_t edited[1 << 16], expected[1 << 16];
+
+static int count_properties(const void *fdt, int node)
+{
+    int count = 0;
+
+    for (int at = fdt_first_property_offset(fdt, node); at >= 0;
+         at = fdt_next_property_offset(fdt, at))
+        count++;
+    return count;
+}
+
+/* Every node and property of `one` is in `other`, in whatever order. */
+static void expect_contained(const void *one, const void *other)
+{
+    for (int node = 0; node >= 0; node = fdt_next_node(one, node, NULL)) {
+        char path[100];
+
+        EQUAL(fdt_get_path(one, node, path, sizeof path), 0);
+        const int twin = fdt_path_offset(other, path);
+        CHECK(twin >= 0);
+        EQUAL(count_properties(other, twin), count_properties(one, node));
+        for (int at = fdt_first_property_offset(one, node); at >= 0;
+             at = fdt_next_property_offset(one, at)) {
+            const char *name;
+            int size, twin_size;
+            const void *value = fdt_getprop_by_offset(one, at, &name, &size);
+            const void *twin_value = fdt_getprop(other, twin, name, &twin_size);
+
+            EQUAL(twin_size, size);
+            CHECK(memcmp(value, twin_value, (size_t)size) == 0);
+        }
+    }
+}
+
+static void edit_both(struct dt_edit *edit, const char *path)
+{
+    static const char *const names[] = {"a", "b", "c", "new"};
+    const dt_node node = walk_to(edit->tree, path)->node;
+
+    for (uint32_t child = random_below(3); child > 0; child--) {
+        const dt_node added = dt_edit_add_node(edit, node, names[child]);
+        const int twin = fdt_add_subnode(expected, fdt_path_offset(expected, path), names[child]);
+
+        for (uint32_t index = random_below(3); index > 0; index--) {
+            dt_edit_set_string(edit, added, names[index], path);
+            fdt_setprop(expected, twin, names[index], path, (int)strlen(path) + 1);
+        }
+    }
+    for (uint32_t index = 0; index < 4; index++) {
+        const uint32_t choice = random_below(12);
+
+        if (choice < 8) {
+            dt_edit_set(edit, node, names[index], "abcdefgh", choice);
+            fdt_setprop(expected, fdt_path_offset(expected, path), names[index], "abcdefgh",
+                        (int)choice);
+        } else if (choice < 10) {
+            dt_edit_delete(edit, node, names[index]);
+            fdt_delprop(expected, fdt_path_offset(expected, path), names[index]);
+        }
+    }
+}
+
+TEST(a_batch_of_edits_equals_libfdts_one_by_one)
+{
+    static const char *const paths[] = {"/", "/empty", "/x", "/x/y", "/z"};
+    const struct dt_tree *tree =
+        tree_from("a = <1>; b; empty { }; x { c = [01]; y { a; b; c; }; }; z { b = \"z\"; };");
+    static struct dt_edit edit;
+
+    for (uint64_t seed = 0; seed < 2000; seed++) {
+        random_seed(seed);
+        memcpy(expected, tree->blob, tree->total_size);
+        EQUAL(fdt_open_into(expected, expected, sizeof expected), 0);
+        dt_edit_start(&edit, tree);
+        for (uint32_t index = 0, first = random_below(5); index < 5; index++)
+            edit_both(&edit, paths[(first + 2 * index) % 5]);
+
+        const uint32_t size = dt_edit_write(&edit, edited, sizeof edited);
+        EQUAL(fdt_check_full(edited, size), 0);
+        expect_contained(edited, expected);
+        expect_contained(expected, edited);
+        EQUAL(dt_edit_write(&edit, edited, size - 1), 0);
+    }
+}
+
+TEST(too_many_edits_write_nothing)
+{
+    static struct dt_edit edit;
+
+    dt_edit_start(&edit, tree_from(""));
+    for (uint32_t count = 0; count <= DT_MAX_CHANGES / 2; count++)
+        dt_edit_add_node(&edit, 0, "node");
+    EQUAL(dt_edit_write(&edit, edited, sizeof edited), 0);
+}
+
+TEST(the_kernels_tree_fits_its_room_at_every_limit)
+{
+    static char body[8000] = "#address-cells = <2>; #size-cells = <2>;";
+    const struct kernel_tree_changes changes = {0,    "a command line", {8, 16}, true,
+                                                true, 0xffff,           {32, 64}};
+
+    for (uint32_t bank = 0; bank < BOARD_MAX_BANKS; bank++)
+        sprintf(strchr(body, 0), "m%u { device_type = \"memory\"; reg = <0 %u 0 8>; };", bank,
+                16 * bank);
+    sprintf(strchr(body, 0), "cpus { #address-cells = <1>; enable-method = \"x\";");
+    for (uint32_t core = 0; core < BOARD_MAX_CORES; core++)
+        sprintf(strchr(body, 0), "cpu@%u { reg = <%u>; status = \"ok\"; enable-method; };", core,
+                core);
+    sprintf(strchr(body, 0), "};");
+
+    const struct board *board = board_from(body, false);
+    const uint32_t size =
+        kernel_tree_write(board, &changes, edited, kernel_tree_room(board, changes.cmdline));
+    EQUAL(fdt_check_full(edited, size), 0);
+    EQUAL(fdt_num_mem_rsv(edited), 1);
+    SAYS((const char *)fdt_getprop(edited, fdt_path_offset(edited, "/cpus/cpu@15"), "status", NULL),
+         "fail");
+    SAYS((const char *)fdt_getprop(edited, fdt_path_offset(edited, "/cpus/cpu@31"), "enable-method",
+                                   NULL),
+         "psci");
+    SAYS((const char *)fdt_getprop(edited, fdt_path_offset(edited, "/chosen"), "bootargs", NULL),
+         "a command line");
+}

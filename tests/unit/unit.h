@@ -1,0 +1,37 @@
+/* The unit tests' frame. `unit` lists the tests, and `unit NAME` runs one. */
+#ifndef SQUIB_TESTS_UNIT_H
+#define SQUIB_TESTS_UNIT_H
+
+#include "board/board.h"
+
+#include <stdint.h>
+#include <string.h>
+
+void unit_add(const char *name, void (*run)(void));
+void unit_check(uint64_t found, uint64_t wanted, const char *what, const char *file, int line);
+
+#define TEST(name)                                                                                 \
+    static void name(void);                                                                        \
+    __attribute__((constructor)) static void add_##name(void)                                      \
+    {                                                                                              \
+        unit_add(#name, name);                                                                     \
+    }                                                                                              \
+    static void name(void)
+
+#define EQUAL(found, wanted)                                                                       \
+    unit_check((uint64_t)(found), (uint64_t)(wanted), #found, __FILE__, __LINE__)
+#define CHECK(condition) EQUAL(!!(condition), 1)
+#define SAYS(text, part) CHECK(strstr((text) ?: "", part))
+
+/* A seeded generator. A failure prints the seed. */
+void random_seed(uint64_t seed);
+uint64_t random_bits(void);
+uint32_t random_below(uint32_t limit);
+
+/* Compiles the body of a root node. The tree lasts until the next call, and is only word-aligned.
+ */
+const struct dt_tree *tree_from(const char *body);
+const struct board *board_from(const char *body, bool secure);
+const struct dt_walk *walk_to(const struct dt_tree *tree, const char *path);
+
+#endif

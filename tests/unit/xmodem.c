@@ -1,0 +1,82 @@
+/* XMODEM on a bad line. The system tests cover a good one, with sx. */
+#include "boot/xmodem.h"
+
+#include "boot/console.h"
+#include "unit.h"
+
+#define SILENCE (-1)
+
+static int32_t line[8000];
+static uint32_t line_size, line_read, reply_count, size;
+static char replies[100];
+static uint8_t received[256];
+
+int32_t console_get(uint32_t timeout_ms)
+{
+    CHECK(timeout_ms > 0);
+    return line_read < line_size ? line[line_read++] : SILENCE;
+}
+
+void console_put(uint8_t byte)
+{
+    replies[reply_count++] = byte == 0x06   ? 'A'
+                             : byte == 0x15 ? 'N'
+                             : byte == 0x18 ? 'X'
+                                            : (char)byte;
+}
+
+/* 128 bytes of 0x55, or of zeroes. The CRCs are from Python's binascii.crc_hqx(). */
+static void send_block(int32_t number, bool zeroes)
+{
+    line[line_size++] = 1;
+    line[line_size++] = number;
+    line[line_size++] = 255 - number;
+    for (uint32_t at = 0; at < 128; at++)
+        line[line_size++] = zeroes ? 0 : 0x55;
+    line[line_size++] = zeroes ? 0 : 0x5b;
+    line[line_size++] = zeroes ? 0 : 0x67;
+}
+
+TEST(noise_damage_and_repeats_are_survived)
+{
+    line[line_size++] = '\r';
+    line[line_size++] = SILENCE;
+    send_block(1, false);
+    send_block(1, true);
+    send_block(2, false);
+    line[line_size - 50] ^= 1;
+    line[line_size++] = SILENCE;
+    send_block(2, true);
+    line[line_size++] = 4;
+    CHECK(!xmodem_receive(received, sizeof received, &size));
+    CHECK(strcmp(replies, "CCAANAA") == 0);
+    CHECK(size == 256 && received[127] == 0x55 && received[128] == 0 && received[255] == 0);
+}
+
+TEST(a_file_that_is_too_large_is_cancelled)
+{
+    for (int32_t number = 1; number <= 3; number++)
+        send_block(number, false);
+    const char *failure = xmodem_receive(received, sizeof received, &size);
+    SAYS(failure, "does not fit");
+    CHECK(strcmp(replies, "CAAXX") == 0);
+}
+
+TEST(a_lost_block_ends_the_transfer)
+{
+    send_block(1, false);
+    send_block(3, false);
+    const char *failure = xmodem_receive(received, sizeof received, &size);
+    SAYS(failure, "out of order");
+}
+
+TEST(a_sender_that_stops_or_cancels_ends_the_wait)
+{
+    send_block(1, false);
+    const char *failure = xmodem_receive(received, sizeof received, &size);
+    SAYS(failure, "too many errors");
+    line[line_size++] = 0x18;
+    line[line_size++] = 0x18;
+    failure = xmodem_receive(received, sizeof received, &size);
+    SAYS(failure, "cancelled");
+}
