@@ -1,0 +1,35 @@
+# Installing, and the Debian package.
+
+.PHONY: install deb
+INTO = $(DESTDIR)$(PREFIX)
+DEB_ROOT := $(abspath $(O))/deb
+DEB_ARCHITECTURE = $(shell dpkg --print-architecture)
+FILL_IN = sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|; s|@ARCHITECTURE@|$(1)|'
+PUT := install -D -m 644 -t
+# Every file of the package gets this time, so that it is reproducible.
+SOURCE_DATE_EPOCH ?= $(or $(shell git log -1 --format=%ct 2>/dev/null),0)
+
+install: all ## install under PREFIX, inside DESTDIR
+	$(Q)install -D -m 755 -t '$(INTO)/bin' $(O)/squib $(O)/squib-qemu
+	$(Q)$(PUT) '$(INTO)/lib/squib' $(O)/squib.bin $(LAUNCHER_FILES)
+	$(Q)$(PUT) '$(INTO)/lib' $(O)/libsquib-fdt.a
+	$(Q)$(PUT) '$(INTO)/include/squib' fdt/*.h
+	$(Q)$(call FILL_IN) packaging/squib-fdt.pc.in | \
+		install -D -m 644 /dev/stdin '$(INTO)/lib/pkgconfig/squib-fdt.pc'
+	$(Q)$(PUT) '$(INTO)/share/man/man1' packaging/squib.1
+	$(Q)ln -sf squib.1 '$(INTO)/share/man/man1/squib-qemu.1'
+	$(Q)install -D -m 644 packaging/completion.bash '$(INTO)/share/bash-completion/completions/squib'
+	$(Q)ln -sf squib '$(INTO)/share/bash-completion/completions/squib-qemu'
+	$(Q)$(PUT) '$(INTO)/share/doc/squib' README.md board/pegmatite.dtsi
+	$(Q)install -m 644 LICENSE '$(INTO)/share/doc/squib/copyright'
+	$(Q)$(PUT) '$(INTO)/share/doc/squib/docs' docs/*.md
+	$(Q)$(PUT) '$(INTO)/share/doc/squib/docs/bindings' docs/bindings/*.yaml
+
+deb: all ## build a Debian package in the build folder
+	$(Q)rm -rf $(DEB_ROOT)
+	$(Q)$(MAKE) --no-print-directory install PREFIX=/usr DESTDIR=$(DEB_ROOT)
+	$(Q)$(call FILL_IN,$(DEB_ARCHITECTURE)) packaging/control.in | \
+		install -D -m 644 /dev/stdin $(DEB_ROOT)/DEBIAN/control
+	$(Q)find $(DEB_ROOT) -exec touch -h -d @$(SOURCE_DATE_EPOCH) {} +
+	$(Q)SOURCE_DATE_EPOCH=$(SOURCE_DATE_EPOCH) dpkg-deb --root-owner-group --build $(DEB_ROOT) \
+		$(O)/squib_$(VERSION)_$(DEB_ARCHITECTURE).deb

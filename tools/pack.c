@@ -20,7 +20,8 @@ static struct file read_kernel(const char *path)
         fail("%s is cut off: its header says %u bytes, and it has %u", kernel.name, length,
              kernel.size);
     else if (word_in(&kernel, length) == __builtin_bswap32(FDT_MAGIC))
-        warn("%s has a tree appended; a kernel that uses it will not see what squib adds", kernel.name);
+        warn("%s has a tree appended; a kernel that uses it will not see what squib adds",
+             kernel.name);
     return kernel;
 }
 

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: BSD-2-Clause
+%YAML 1.2
+---
+$id: http://devicetree.org/schemas/squib,chosen.yaml#
+$schema: http://devicetree.org/meta-schemas/core.yaml#
+
+title: squib's properties in /chosen
+
+maintainers:
+  - the squib authors <squib@example.invalid>
+
+select:
+  properties:
+    $nodename:
+      const: chosen
+
+properties:
+  squib,handoff:
+    $ref: /schemas/types.yaml#/definitions/string
+    description:
+      Who owns the secondary cores when the kernel starts. Without it, squib
+      decides by the state that it was entered in.
+    enum: [psci, window, none]
+
+  squib,timeout-ms:
+    description: How long the secondary cores have to report, all together.
+    maxItems: 1
+    default: 1000
+
+additionalProperties: true

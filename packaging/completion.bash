@@ -1,0 +1,33 @@
+# shellcheck shell=bash
+# Completion for squib and squib-qemu. Where it offers nothing, bash completes file names.
+
+_squib() {
+    local word=${COMP_WORDS[COMP_CWORD]} choices=
+
+    case ${COMP_WORDS[COMP_CWORD - 1]} in
+    --format) choices="zimage uimage flash fit" ;;
+    --hash) choices="crc32 sha1 sha256" ;;
+    --cpu) choices="cortex-a7 cortex-a15 max" ;;
+    --protocol) choices="trampoline mailbox" ;;
+    --enter) choices="secure svc hyp" ;;
+    --handoff) choices="psci window none" ;;
+    *)
+        case ${COMP_WORDS[0]##*/},$COMP_CWORD,${COMP_WORDS[1]},$word in
+        squib-qemu,*,-*)
+            choices="--kernel --initrd --cmdline --image --dtb --dump-tree --cpu --cores
+                --protocol --enter --handoff --dead-core --gdb --timeout --verbose --help"
+            ;;
+        squib,1,*) choices="pack info map explain check --help --version" ;;
+        squib,*,pack,-*)
+            choices="--kernel --initrd --dtb --cmdline --fit --hash --format --load
+                --erase-size --slot-size --output --help"
+            ;;
+        squib,*,map,-*) choices="--tsv --strict --help" ;;
+        squib,*,explain,-* | squib,*,check,-*) choices="--strict --help" ;;
+        esac
+        ;;
+    esac
+    mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+
+complete -o default -F _squib squib squib-qemu

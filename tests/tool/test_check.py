@@ -1,0 +1,79 @@
+"""`squib check`."""
+from collections import Counter
+
+import pytest
+
+from support import BUILD, DEBIAN, ROOT, run, squib
+
+TWO_CELLS = "#address-cells = <2>; #size-cells = <2>;"
+
+
+def in_sram(children):
+    return f'sram {{ compatible = "mmio-sram"; ranges = <0 0x1000 0x100>; {children} }};'
+
+
+@pytest.mark.parametrize("body, finding", [
+    ('b { compatible = "simple-bus"; d { reg = <0 1>; }; };',
+     "error: /b/d: reg[0] has no address: /b has no ranges"),
+    ("b { d { reg = <0 1>; }; };", "warning: /b/d: reg[0] has no address: /b has no ranges"),
+    ("b { ranges = <0 0 8>; d { reg = <8 1>; }; };", "error: /b/d: reg[0] has no address: /b has "
+     "no window in its ranges that holds 0x8"),
+    ('b { status = "disabled"; ranges = <0 0 8>; d { reg = <8 1>; }; };',
+     "warning: /b/d: reg[0] has no address"),
+    ("b { #address-cells = <5>; d { reg = <0>; }; };", "error: /b/d: reg[0] has no address: /b has "
+     "bad cell counts: #address-cells is 5"),
+    ("b { #size-cells = <0>; ranges = <0 0>; d { reg = <0>; }; };",
+     "warning: /b/d: reg[0] has no address: /b is a bus of identifiers"),
+    ("d@1 { reg = [00 00 00 01 00 00]; };", "error: /d@1: reg[0] has no address: /d@1 has a cut-off"),
+    ("b { ranges = <0 0 8 1>; };", "warning: /b: ranges is cut off: it has 16 bytes"),
+    ("b { dma-ranges = <0 0>; };", "warning: /b: dma-ranges is cut off"),
+    ("b { ranges = <0 0 8>; d { reg = <4 8>; }; };", "warning: /b/d: reg[0] at 0x4: the region "
+     "overhangs"),
+    ("b { ranges = <0 0xffffffff 8>; d { reg = <4 1>; }; };", "warning: /b/d: reg[0] at 0x3: the "
+     "sum overflows"),
+    (f"b {{ {TWO_CELLS} ranges; d {{ reg = <1 4 0 1>; }}; }};", "warning: /b/d: reg[0] at 0x4: high "
+     "bits are dropped at /b"),
+    ("d@2000 { reg = <0x1000 4>; };", "warning: /d@2000: the unit address disagrees with reg, "
+     "which starts at 0x1000"),
+    ("d@2000 { reg = <0 0x2000 0 4>; };", "error: /d@2000: reg is written for 2+2 cells, but its "
+     "bus has 1+1. Likely mend: write reg = <0x2000 0x4>, or set #address-cells = <2> and "
+     "#size-cells = <2> in /"),
+    (TWO_CELLS + "d@2000 { reg = <0x2000 4>; };", "error: /d@2000: cut off: reg is written for 1+1 "
+     "cells, but its bus has 2+2. Likely mend: write reg = <0x0 0x2000 0x0 0x4>"),
+    (in_sram("a { reg = <0 0x20>; }; b { reg = <0x1f 4>; };"),
+     "error: /sram/b: overlaps /sram/a in the SRAM, at 0x101f"),
+    (in_sram('w { compatible = "marvell,pegmatite-smpboot-sram"; reg = <0x100 0x20>; };'),
+     "error: start method: /sram has no window"),
+    ("cpus { #size-cells = <0>; cpu@0 { reg = <0>; }; cpu@1 { reg = <1>; }; };",
+     "warning: start method: none that squib knows, for 2 cores"),
+    ("", "warning: RAM: no memory"), ("", "warning: console: no UART"),
+])
+def test_a_finding_and_its_exit_status(shop, body, finding):
+    result = squib("check", shop.dts(body), status=int(finding.startswith("error")))
+    assert finding in result.out
+
+
+def test_a_sound_tree_has_no_finding(shop):
+    source = shop.file(shop.standin_tree(more="/ {" + in_sram(
+        "a@0 { reg = <0 0x20>; }; b@20 { reg = <0x20 4>; };").replace(
+        "ranges = <0", "#address-cells = <1>; #size-cells = <1>; ranges = <0 0") + """
+        i2c { #address-cells = <1>; #size-cells = <0>;
+              rom@50 { reg = <0x50>; #size-cells = <1>; cell@8 { reg = <8 4>; }; }; }; };"""))
+    assert squib("check", source).out.splitlines() == [
+        "console: /pl011@9000000 at 0x9000000", "RAM: 0x40000000-0x7fffffff",
+        "start method: /squ@d1000000/smpboot-sram@0 at 0xd1000000",
+        f"{source}: 0 errors, 0 warnings"]
+
+
+def test_the_antic_nodes_are_errors_only_without_the_quirk():
+    tree = ROOT / "tests/cases/pegmatite.dts"
+    assert squib("check", tree).out.count("pegmatite quirk applied") == 5
+    assert squib("check", "--strict", tree, status=1).out.count("written for 2+2 cells") == 5
+
+
+def test_few_of_debians_trees_have_errors():
+    results = {tree.stem: run(BUILD / "squib", "check", tree, status=None).returncode
+               for tree in (DEBIAN / "dtbs").glob("*.dtb")}
+    statuses = Counter(results.values())
+    assert set(statuses) <= {0, 1} and statuses[1] < len(results) / 30
+    assert results["am572x-idk"] == results["armada-xp-gp"] == results["bcm2836-rpi-2-b"] == 0

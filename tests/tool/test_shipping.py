@@ -1,0 +1,102 @@
+"""From a fresh clone to a booted kernel, by each way of installing."""
+import os
+import shutil
+
+import pytest
+
+from support import LINUX, ROOT, run
+
+EXAMPLE = """#include <squib/squib-fdt.h>
+#include <stdio.h>
+int main(void) {
+    static uint32_t blob[4096];
+    struct dt_tree tree;
+    struct dt_walk walk;
+    if (dt_open(&tree, blob, fread(blob, 1, sizeof blob, stdin)) != DT_OK ||
+        !dt_walk_to_path(&walk, &tree, "/squ/smpboot-sram"))
+        return 1;
+    struct dt_reg reg = dt_reg_of(&walk);
+    return printf("%llx", (unsigned long long)dt_translate(&walk, &reg, 0).address) < 0;
+}"""
+
+
+def clone(folder):
+    if (ROOT / ".git").exists():
+        run("git", "clone", "-q", ROOT, folder)
+    else:
+        shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns("build"))
+    return folder
+
+
+def make(checkout, *arguments, **options):
+    return run("make", "-C", checkout, "-j2", "NO_INSTALL=1", *arguments, timeout=600, **options)
+
+
+def boots_four_cores(commands, folder):
+    folder.mkdir()
+    initrd = next(commands.parent.rglob("demo.cpio"))
+    run(commands / "squib", "pack", "--kernel", LINUX, "--initrd", initrd,
+        "--cmdline", "console=ttyAMA0 quiet", "-o", "my.img", cwd=folder)
+    return "init: 4 cores online" in run(commands / "squib-qemu", "--image", "my.img", "--timeout",
+                                         300, cwd=folder, input=b"", timeout=330).out
+
+
+def test_a_fresh_clone_and_its_package_boot_four_cores(shop):
+    checkout, root = clone(shop.folder / "checkout"), shop.folder / "root"
+    make(checkout)
+    assert boots_four_cores(checkout / "build", shop.folder / "from-clone")
+
+    make(checkout, "deb")
+    [package] = checkout.glob("build/squib_*.deb")
+    assert "libfdt1" in run("dpkg-deb", "-f", package, "Depends").out
+    run("dpkg-deb", "-x", package, root)
+    shutil.rmtree(checkout)
+    assert boots_four_cores(root / "usr/bin", shop.folder / "from-package")
+
+    flags = run("pkg-config", "--cflags", "--libs", "squib-fdt", env={
+        **os.environ, "PKG_CONFIG_SYSROOT_DIR": str(root), "PKG_CONFIG_ALLOW_SYSTEM_CFLAGS": "1",
+        "PKG_CONFIG_ALLOW_SYSTEM_LIBS": "1", "PKG_CONFIG_PATH": f"{root}/usr/lib/pkgconfig"}).out
+    run("cc", shop.file(EXAMPLE, ".c"), *flags.split(), "-o", shop.folder / "example")
+    assert run(shop.folder / "example", input=shop.standin_tree()).out == "d1000000"
+
+
+def test_two_builds_in_different_places_are_the_same_byte_for_byte(shop):
+    prefix = shop.folder / "cross-"
+    for tool in ("gcc", "objcopy", "objdump", "nm"):
+        real = shutil.which(os.environ.get("CROSS_COMPILE", "arm-none-eabi-") + tool)
+        prefix.with_name(f"cross-{tool}").symlink_to(real)
+    first, second = clone(shop.folder / "a"), clone(shop.folder / "somewhere-else")
+    common = ["deb", "install", "PREFIX=/opt/squib"]
+    if "SQUIB_LIBFDT" in os.environ:
+        common.append(f"LIBFDT_DIR={os.environ['SQUIB_LIBFDT']}")
+    assert "-Wconversion" not in make(first, *common, f"DESTDIR={shop.folder}/one").out
+    verbose = make(second, *common, f"DESTDIR={shop.folder}/two", f"O={shop.folder}/out", "V=1",
+                   f"CROSS_COMPILE={prefix}", umask=0o077).out
+    assert f"{prefix}gcc" in verbose and not (second / "build").exists()
+
+    run("diff", "-r", shop.folder / "one", shop.folder / "two")
+    for name in ("bin/squib", "lib/squib/squib.bin", "share/man/man1/squib.1",
+                 "share/bash-completion/completions/squib", "lib/pkgconfig/squib-fdt.pc"):
+        assert (shop.folder / "one/opt/squib" / name).exists()
+    [package] = first.glob("build/*.deb")
+    assert package.read_bytes() == (shop.folder / "out" / package.name).read_bytes()
+
+
+def test_missing_packages_are_named_and_installing_can_be_refused():
+    result = run(ROOT / "scripts/setup.sh", "lint", status=1,
+                 env={**os.environ, "NO_INSTALL": "1", "PYTHON": "false"})
+    assert "missing:" in result.err and "flake8 mypy" in result.err
+
+
+def test_make_help_lists_the_targets():
+    listed = [line.split()[0] for line in make(ROOT, "-s", "help").out.splitlines() if line]
+    assert {"all", "run", "test", "bench", "fuzz", "lint", "install", "deb"} <= set(listed)
+
+
+@pytest.mark.parametrize("line, offers", [
+    ("squib ex", "explain"), ("squib pack --format fl", "flash"), ("squib map --t", "--tsv"),
+    ("squib-qemu --prot", "--protocol")])
+def test_bash_completion(line, offers):
+    script = f"""source {ROOT}/packaging/completion.bash; COMP_WORDS=({line})
+        COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _squib; echo "${{COMPREPLY[*]}}" """
+    assert run("bash", "-c", script).out.strip() == offers
