@@ -27,7 +27,7 @@ static void survey_banks(struct board *board, const struct dt_walk *walk)
     }
     for (uint32_t index = 0; index < reg.count; index++) {
         struct dt_region region = dt_translate(walk, &reg, index);
-        struct span bank = span_at(region.address, region.size);
+        struct span bank = span_at_64(region.address, region.size);
 
         /* RAM above 4 GiB is the kernel's business. Only the part below has to be reachable. */
         region.address = bank.start;
@@ -60,7 +60,7 @@ void board_survey_memory(struct board *board, const struct dt_walk *walk)
     struct dt_reg reg = dt_reg_of(walk);
     for (uint32_t index = 0; index < reg.count; index++) {
         struct dt_region region = dt_translate(walk, &reg, index);
-        reserve(board, walk->node, span_at(region.address, region.size));
+        reserve(board, walk->node, span_at_64(region.address, region.size));
     }
 }
 
@@ -83,7 +83,7 @@ void board_survey_reservations(struct board *board)
 
     /* Loaders reserve the initrd and the tree themselves. Both are squib's to move. */
     for (uint32_t left = board->tree.reservation_count; left > 0; left--, entry += 4) {
-        struct span span = span_at(dt_number(entry, 2), dt_number(entry + 2, 2));
+        struct span span = span_at_64(dt_number(entry, 2), dt_number(entry + 2, 2));
         bool is_initrd = span_size(board->initrd) != 0 && span.start == board->initrd.start &&
                          span_size(span) < span_size(board->initrd) + PAGE_SIZE;
         bool is_tree = span.start == (uintptr_t)board->tree.blob &&

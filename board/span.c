@@ -12,10 +12,16 @@ static uint32_t higher(uint32_t one, uint32_t other)
     return one > other ? one : other;
 }
 
-struct span span_at(uint64_t start, uint64_t size)
+struct span span_at(uint32_t start, uint32_t size)
 {
-    uint32_t first = start < SPAN_LIMIT ? (uint32_t)start : SPAN_LIMIT;
-    return (struct span){first, size < SPAN_LIMIT - first ? first + (uint32_t)size : SPAN_LIMIT};
+    start = lower(start, SPAN_LIMIT);
+    return (struct span){start, start + lower(size, SPAN_LIMIT - start)};
+}
+
+struct span span_at_64(uint64_t start, uint64_t size)
+{
+    return span_at(start > UINT32_MAX ? UINT32_MAX : (uint32_t)start,
+                   size > UINT32_MAX ? UINT32_MAX : (uint32_t)size);
 }
 
 struct span span_shared(struct span one, struct span other)
@@ -29,25 +35,24 @@ bool span_overlaps(struct span one, struct span other)
     return higher(one.start, other.start) < lower(one.end, other.end);
 }
 
-bool span_list_add(struct span_list *list, struct span span)
+void span_list_add(struct span_list *list, struct span span)
 {
     uint32_t first = 0;
 
     if (span_size(span) == 0)
-        return true;
-    while (first < list->count && list->span[first].end < span.start)
+        return;
+    while (first < list->count && first < SPAN_LIST_ROOM - 1 && list->span[first].end < span.start)
         first++;
     uint32_t after = first;
-    for (; after < list->count && list->span[after].start <= span.end; after++) {
+    for (; after < list->count && (list->span[after].start <= span.end ||
+                                   (after == first && list->count == SPAN_LIST_ROOM));
+         after++) {
         span.start = lower(span.start, list->span[after].start);
         span.end = higher(span.end, list->span[after].end);
     }
-    if (after == first && list->count == SPAN_LIST_ROOM)
-        return false;
     memmove(list->span + first + 1, list->span + after, (list->count - after) * sizeof span);
     list->span[first] = span;
     list->count = list->count + 1 + first - after;
-    return true;
 }
 
 bool span_list_holds(const struct span_list *list, struct span span)

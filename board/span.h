@@ -10,8 +10,10 @@
 #define PAGE_SIZE 0x1000U
 
 /* Spans stop a page short of 4 GiB, as Linux's memory does, so that `end` always fits. */
-#define SPAN_LIMIT     0xfffff000U
-#define SPAN_LIST_ROOM 80U
+#define SPAN_LIMIT 0xfffff000U
+
+/* For the most reservations that a tree may have, and the 22 spans that a plan may add. */
+#define SPAN_LIST_ROOM 88U
 
 /* The alignment lets a 32-bit compiler keep the pair in registers. */
 struct span {
@@ -28,7 +30,8 @@ struct span_list {
 };
 
 /* Clipped to SPAN_LIMIT, and so empty when it starts above that. */
-SPAN_FUNCTION struct span span_at(uint64_t start, uint64_t size);
+SPAN_FUNCTION struct span span_at(uint32_t start, uint32_t size);
+SPAN_FUNCTION struct span span_at_64(uint64_t start, uint64_t size);
 
 static inline uint32_t span_size(struct span span)
 {
@@ -49,8 +52,9 @@ static inline bool span_holds(struct span outer, struct span inner)
 SPAN_FUNCTION struct span span_shared(struct span one, struct span other);
 bool span_overlaps(struct span one, struct span other);
 
-/* Keeps the list sorted and joins what touches. False when the list is full. */
-bool span_list_add(struct span_list *list, struct span span);
+/* Keeps the list sorted and joins what touches. A full list widens a neighbour, and loses nothing.
+ */
+void span_list_add(struct span_list *list, struct span span);
 bool span_list_holds(const struct span_list *list, struct span span);
 bool span_list_overlaps(const struct span_list *list, struct span span);
 

@@ -53,29 +53,32 @@
 #define IFSR    "0, %0, c5, c0, 1"
 #define DFAR    "0, %0, c6, c0, 0"
 
-#define ICIALLU  "0, %0, c7, c5, 0"
-#define BPIALL   "0, %0, c7, c5, 6"
-#define DCISW    "0, %0, c7, c6, 2"
-#define DCCISW   "0, %0, c7, c14, 2"
-#define TLBIALL  "0, %0, c8, c7, 0"
-#define TLBIALLH "4, %0, c8, c7, 0"
-#define VBAR     "0, %0, c12, c0, 0"
-#define MVBAR    "0, %0, c12, c0, 1"
-#define HVBAR    "4, %0, c12, c0, 0"
-#define CNTFRQ   "0, %0, c14, c0, 0"
-#define CNTHCTL  "4, %0, c14, c1, 0"
+#define ICIALLUIS "0, %0, c7, c1, 0"
+#define ICIALLU   "0, %0, c7, c5, 0"
+#define BPIALL    "0, %0, c7, c5, 6"
+#define DCISW     "0, %0, c7, c6, 2"
+#define DCCISW    "0, %0, c7, c14, 2"
+#define TLBIALL   "0, %0, c8, c7, 0"
+#define TLBIALLH  "4, %0, c8, c7, 0"
+#define VBAR      "0, %0, c12, c0, 0"
+#define MVBAR     "0, %0, c12, c0, 1"
+#define HVBAR     "4, %0, c12, c0, 0"
+#define CNTFRQ    "0, %0, c14, c0, 0"
+#define CNTHCTL   "4, %0, c14, c1, 0"
 
 #define VTTBR    "6, %Q0, %R0, c2"
 #define CNTVCT   "1, %Q0, %R0, c14"
 #define CNTVOFF  "4, %Q0, %R0, c14"
 #define CPUECTLR "1, %Q0, %R0, c15"
 
+// NOLINTBEGIN(bugprone-macro-parentheses): an asm template must be a bare string
 #define CP15_READ(type, instruction)                                                               \
     ({                                                                                             \
         type value_;                                                                               \
         __asm__ volatile(instruction : "=r"(value_));                                              \
         value_;                                                                                    \
     })
+// NOLINTEND(bugprone-macro-parentheses)
 #define cp15_read(name)   CP15_READ(uint32_t, "mrc p15, " name)
 #define cp15_read64(name) CP15_READ(uint64_t, "mrrc p15, " name)
 #define cp15_write(name, value)                                                                    \

@@ -56,6 +56,14 @@ static inline void cpu_synchronize(void)
     __asm__ volatile("dsb; isb" ::: "memory");
 }
 
+/* After writing code for other cores. This needs the multiprocessing extensions. */
+static inline void cpu_publish_code(void)
+{
+    cpu_barrier();
+    cp15_write(ICIALLUIS, 0);
+    cpu_barrier();
+}
+
 /* The barrier comes first, so that a core that wakes sees why. */
 static inline void cpu_send_event(void)
 {

@@ -47,7 +47,9 @@ static bool set_unpack_area(const struct planner *planner, uint32_t window)
     /* A guess is too rough to give a window up for, unless there is hardly any RAM in it. */
     const uint32_t size = area->end - area->start;
     if (area->stated)
-        return is_free(planner, span_at((uint64_t)base + area->start, size), size);
+        return is_free(planner,
+                       (struct span){span_at(base, area->start).end, planner->plan->unpack.end},
+                       size);
     return size == 0 || span_list_holds(ram, span_at(base, BASE_ALIGNMENT));
 }
 
@@ -115,8 +117,10 @@ static void take_kernel(struct planner *planner, bool with_guess)
 static bool place_fixed(struct planner *planner, const struct plan_piece *piece, struct span *place)
 {
     *place = fixed_span(piece);
-    return !piece->fixed || (is_free(planner, *place, span_size(piece->source)) &&
-                             span_list_add(&planner->taken, *place));
+    if (piece->fixed && !is_free(planner, *place, span_size(piece->source)))
+        return false;
+    span_list_add(&planner->taken, *place);
+    return true;
 }
 
 /* Linux's advice is just above the first 128 MiB. With less RAM, as high as that rule gets. */
@@ -127,7 +131,8 @@ static bool place_floating(struct planner *planner, struct span *place, uint32_t
                                         span_at(planner->plan->unpack.start, LOW_MEMORY), WINDOW};
 
     *place = span_find(planner->request->ram, &planner->taken, &wanted);
-    return span_size(*place) != 0 && span_list_add(&planner->taken, *place);
+    span_list_add(&planner->taken, *place);
+    return span_size(*place) != 0;
 }
 
 static bool place_initrd(struct planner *planner)

@@ -18,7 +18,7 @@ static bool fill(const struct starter *starter, const uint32_t *words)
 
     mmio_write(window, 0);
     for (uint32_t index = words_used(starter); index-- > 0;) {
-        cpu_barrier();
+        cpu_publish_code();
         mmio_write(window + 4 * index, words[index]);
         if (mmio_read(window + 4 * index) != words[index])
             return false;

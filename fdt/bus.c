@@ -62,10 +62,10 @@ static uint32_t plain_space(uint32_t address)
 
 /* The first match wins. The last row matches every node, and has a single space. */
 static const struct dt_bus buses[] = {
-    {"PCI", pci_matches, DT_ASSIGNED_ADDRESSES, {3, 2}, 1, pci_same_space, pci_space},
-    {"ISA", isa_matches, DT_REG, {2, 1}, 1, isa_same_space, isa_space},
-    {"flagged", flagged_matches, DT_REG, {0, 0}, 1, flagged_same_space, plain_space},
-    {"plain", NULL, DT_REG, {0, 0}, 0, NULL, plain_space},
+    {"PCI", pci_matches, DT_ASSIGNED_ADDRESSES, 3, 2, 1, pci_same_space, pci_space},
+    {"ISA", isa_matches, DT_REG, 2, 1, 1, isa_same_space, isa_space},
+    {"flagged", flagged_matches, DT_REG, 0, 0, 1, flagged_same_space, plain_space},
+    {"plain", NULL, DT_REG, 0, 0, 0, NULL, plain_space},
 };
 
 const struct dt_bus *dt_bus_of(const struct dt_walk *walk)

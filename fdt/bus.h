@@ -14,9 +14,10 @@ enum dt_space {
 struct dt_bus {
     const char *name;
     bool (*matches)(const struct dt_walk *walk);
-    enum dt_property addresses; /* where a child lists its regions */
-    struct dt_cells cells;      /* zero where the tree decides */
-    uint32_t flag_cells;        /* 1 where the first cell is no part of the number */
+    uint8_t addresses;     /* the dt_property in which a child lists its regions */
+    uint8_t address_cells; /* these two are 0 where the tree decides */
+    uint8_t size_cells;
+    uint8_t flag_cells; /* 1 where the first cell is no part of the number */
     /* Whether a window may hold an address, judged by the first cell of each. */
     bool (*same_space)(uint32_t address, uint32_t window);
     /* The dt_space flags in an address's first cell. */

@@ -60,6 +60,9 @@ static void arrive(struct dt_climb *climb, const struct dt_level *level, uint64_
     climb->region.address = address;
     if (climb->region.size > 0 && climb->region.size - 1 > highest_address(level) - address)
         doubt(climb, DT_OVERHANG, level);
+    /* All ones is how Linux says "no address", so it can never be an answer. */
+    if (climb->depth == 0 && address == UINT64_MAX)
+        stop(climb, DT_NO_WINDOW, level);
 }
 
 void dt_climb_start(struct dt_climb *climb, const struct dt_walk *walk, int32_t depth,
@@ -160,6 +163,6 @@ void dt_climb_step(struct dt_climb *climb, const struct dt_walk *walk, struct dt
         climb->first_cell = parent->cells.address == 1   ? (uint32_t)address
                             : parent->cells.address == 2 ? (uint32_t)(address >> 32)
                                                          : 0;
-    arrive(climb, parent, address);
     climb->depth--;
+    arrive(climb, parent, address);
 }

@@ -70,7 +70,9 @@ static void enter_node(struct dt_walk *walk)
     level->declared.address = dt_cell(walk->property[DT_ADDRESS_CELLS], 0, inherited.address);
     level->declared.size = dt_cell(walk->property[DT_SIZE_CELLS], 0, inherited.size);
     level->bus = dt_bus_of(walk);
-    level->cells = level->bus->cells.address != 0 ? level->bus->cells : level->declared;
+    level->cells = level->declared;
+    if (level->bus->address_cells != 0)
+        level->cells = (struct dt_cells){level->bus->address_cells, level->bus->size_cells};
 }
 
 void dt_walk_start(struct dt_walk *walk, const struct dt_tree *tree)

@@ -1,7 +1,7 @@
 # The launcher, with the ROM stand-in and the demo's init.
 
 GUEST_FLAGS = -std=gnu11 $(WARNINGS) -marm -Os -ffreestanding -fno-stack-protector
-GUEST_LINK = $(ARM_LINK) $(GUEST_FLAGS) -static
+GUEST_LINK = $(ARM_LINK) $(GUEST_FLAGS)
 LAUNCHER_FILES := $(addprefix $(O)/launcher/,launch.py standin.py rom.bin demo.cpio squib.elf)
 
 $(O)/guest/rom.elf: qemu/bare.lds qemu/rom_entry.S qemu/rom.c | setup-build

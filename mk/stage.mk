@@ -16,7 +16,7 @@ ARM_FLAGS = $(COMMON_FLAGS) $(ARM_TARGET) -ffreestanding -fno-delete-null-pointe
 	-U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' -U__INT32_TYPE__ -D__INT32_TYPE__=int \
 	-I. -isystem boot/libc -isystem $(LIBFDT_DIR)
 LIBFDT_PORT := -include boot/libc/libfdt_port.h
-ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -Wl,--gc-sections,--build-id=none,--fatal-warnings \
+ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -static -no-pie -Wl,--gc-sections,--build-id=none,--fatal-warnings \
 	-Wl,--no-warn-rwx-segments,-z,noexecstack
 
 # Each pass that is turned off here was measured to make the stage larger.
@@ -48,7 +48,7 @@ $(O)/obj/arm/%.o: %.c mk/stage.mk | $(LIBFDT_DIR)/fdt.c setup-build
 
 $(O)/obj/arm/%.o: %.S | setup-build
 	$(call step,ARM-AS)
-	$(Q)$(ARM_CC) $(ARM_FLAGS) -c $< -o $@
+	$(Q)$(ARM_CC) $(ARM_FLAGS) -fdebug-prefix-map=$(CURDIR)=. -c $< -o $@
 
 # Upstream's code is not held to this project's warnings. dt_open() refuses the old versions that
 # mask 4 (ASSUME_LATEST) leaves out; every check of the input stays.
@@ -63,7 +63,7 @@ $(O)/obj/arm/%.lds: linker/%.lds | setup-build
 
 $(O)/obj/arm/resident.o: $(call arm_objects,$(RESIDENT_SOURCES))
 	$(call step,ARM-LD)
-	$(Q)$(ARM_CC) -nostdlib -r $^ -o $@
+	$(Q)$(ARM_CC) -nostdlib -r -Wl,-z,noexecstack $^ -o $@
 
 $(O)/squib.elf: $(O)/obj/arm/stage.lds $(call arm_objects,$(STAGE_SOURCES)) \
 		$(O)/obj/arm/resident.o $(wildcard scripts/*.py)

@@ -99,8 +99,9 @@ def launch(arguments: argparse.Namespace, squib: str, folder: Path) -> int:
         core.fate = "dead" if index in arguments.dead_core else "waits"
     tree = make_tree(arguments, board, folder)
     if arguments.dump_tree:
-        as_source = arguments.dump_tree.suffix == ".dts"
-        arguments.dump_tree.write_bytes(standin.decompile_tree(tree).encode() if as_source else tree)
+        if arguments.dump_tree.suffix == ".dts":
+            tree = standin.decompile_tree(tree).encode()
+        arguments.dump_tree.write_bytes(tree)
         return 0
 
     command = board.command(folder, HERE / "rom.bin", make_image(arguments, squib, folder), tree)

@@ -75,8 +75,8 @@ static uint32_t wait_on_window(void)
 
 static void jump(uint32_t address, uint32_t r2)
 {
-    ((void (*)(uint32_t, uint32_t, uint32_t))address)(0, UINT32_MAX,
-                                                      r2); // NOLINT(performance-no-int-to-ptr)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    ((void (*)(uint32_t, uint32_t, uint32_t))address)(0, UINT32_MAX, r2);
 }
 
 void rom_main(uint32_t index)

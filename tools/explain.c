@@ -13,7 +13,7 @@ static const char *decided_by(const struct dt_walk *walk, int32_t depth, const c
 {
     const struct dt_level *level = &walk->level[depth];
 
-    if (level->bus->cells.address != 0)
+    if (level->bus->address_cells != 0)
         return text("fixed for %s by its being a %s bus", path_of(walk, level->node),
                     level->bus->name);
     for (int32_t owner = depth; owner >= 0; owner--) {

@@ -82,8 +82,6 @@ static enum format parse_format(const char *value)
 
 static void check_together(const struct pack_options *options, const char *const *given)
 {
-    if (!options->output)
-        fail("pack needs -o FILE");
     if (!options->kernel == (options->fit_count == 0))
         fail("pack needs either --kernel FILE or --fit FILE");
     if (options->fit_count > 0 && (given[INITRD] || given[CMDLINE] || given[HASH]))
@@ -143,6 +141,8 @@ struct pack_options parse_pack_options(int argc, char **argv)
         given[ERASE_SIZE] ? parse_size("erase-size", given[ERASE_SIZE]) : DEFAULT_ERASE_SIZE;
     options.slot_size = given[SLOT_SIZE] ? parse_size("slot-size", given[SLOT_SIZE]) : 0;
     check_together(&options, given);
+    if (!options.output)
+        fail("pack needs -o FILE");
 
     protect_input(options.kernel, options.output);
     protect_input(options.initrd, options.output);

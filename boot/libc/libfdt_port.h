@@ -1,10 +1,11 @@
 /* libfdt's environment in the stage. It is included ahead of every C file, libfdt's own too. */
 #define LIBFDT_ENV_H /* stands in for the hosted one */
 
-#include <limits.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
+
+#define INT_MAX INT32_MAX /* a Linux toolchain's <limits.h> needs its C library */
 
 typedef uint16_t fdt16_t;
 typedef uint32_t fdt32_t;

@@ -24,7 +24,7 @@ properties:
 
   squib,timeout-ms:
     description: How long the secondary cores have to report, all together.
-    maxItems: 1
+    minimum: 1
     default: 1000
 
 additionalProperties: true

@@ -96,8 +96,9 @@ def per_byte(shop):
         linux,initrd-start = <0x40200000>; linux,initrd-end = <{0x40200000 + size}>; }}; }};""")[0])
     show("copying, with its cache maintenance", f"{copy:.3f}", "under 0.2", copy < 0.2)
     for name in ("crc32", "sha1", "sha256"):
-        cost = slope(lambda size: from_flash(shop, "--hash", name, "--initrd",
-                                             shop.file(bytes(range(256)) * (size // 256)))[0]) - copy
+        cost = slope(lambda size: from_flash(
+            shop, "--hash", name, "--initrd", shop.file(bytes(range(256)) * (size // 256)))[0])
+        cost -= copy
         show(name, f"{cost:.2f}", *(("under 4", cost < 4) if name == "crc32" else ()))
 
 
@@ -142,7 +143,8 @@ def sizes(shop):
     show("U-Boot", f"{U_BOOT.stat().st_size:,}")
     show("squib.bin", f"{size:,}", "at most 32,768", size <= 32768)
     show("reserved for four cores", f"{resident:,}", "at most 8,192", resident <= 8192)
-    for part, depth, room in re.findall(r"(\w+): (\d+) of (\d+)", (BUILD / "squib.stack").read_text()):
+    stacks = (BUILD / "squib.stack").read_text()
+    for part, depth, room in re.findall(r"(\w+): (\d+) of (\d+)", stacks):
         show(f"bound on the {part} stack", f"{int(depth):,}", f"at most {int(room):,}")
 
 

@@ -12,7 +12,8 @@ from standin import compile_tree
 from support import ROOT, Workshop, hashed, run
 
 BOARD = """/dts-v1/; /memreserve/ 0x100 0x100; / { compatible = "acme,board", "marvell,pegmatite";
-    chosen { stdout-path = "serial0:9600e7"; linux,initrd-start = <256>; linux,initrd-end = <512>; };
+    chosen { stdout-path = "serial0:9600e7";
+             linux,initrd-start = <256>; linux,initrd-end = <512>; };
     aliases { serial0 = "/soc/uart"; }; psci { compatible = "arm,psci"; };
     memory { device_type = "memory"; reg = <0 0x1000 0x2000 0x1000>; };
     reserved-memory { ranges; a { reg = <0 16>; }; };

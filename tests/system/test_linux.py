@@ -8,7 +8,8 @@ CONSOLE = "console=ttyAMA0"
 
 
 def test_without_squib_the_standin_has_one_core(shop):
-    more = f'''/ {{ chosen {{ bootargs = "{CONSOLE} quiet rounds=0"; linux,initrd-start = <0x49000000>;
+    more = f'''/ {{ chosen {{ bootargs = "{CONSOLE} quiet rounds=0";
+               linux,initrd-start = <0x49000000>;
                linux,initrd-end = <{0x49000000 + DEMO_INITRD.stat().st_size}>; }}; }};'''
     board = StandIn(sleeps_in_wfi=True, r2=0x48000000)
     expect_linux(shop.boot(LINUX, board, more, options=load(DEMO_INITRD, 0x49000000)), 1, False)
@@ -24,7 +25,8 @@ def test_the_launcher_boots_four_cores_and_powers_off():
 @pytest.mark.parametrize("cpu, cores", [("cortex-a7", 2), ("max", 8)])
 def test_other_cpus_by_mailbox_and_a_reboot(shop, cpu, cores):
     machine = shop.boot(shop.pack_linux(f"{CONSOLE} finish=reboot"),
-                        StandIn(cpu, cores, protocol="mailbox"), "/delete-node/ &{/secram@e000000};")
+                        StandIn(cpu, cores, protocol="mailbox"),
+                        "/delete-node/ &{/secram@e000000};")
     expect_linux(machine, cores)
     machine.expect(f"core {cores - 1:#x} is up")
 
@@ -118,6 +120,7 @@ def test_a_load_address_under_the_running_stage(shop):
     run("mkimage", "-f", "auto", "-A", "arm", "-O", "linux", "-T", "kernel", "-C", "none",
         "-a", "0x40008000", "-e", "0x40008000", "-d", LINUX, "-i", DEMO_INITRD, fit)
     options, _ = shop.virt("virt", 2)
-    machine = shop.start(*options, "-kernel", shop.pack("--fit", fit), "-append", f"{CONSOLE} quiet")
+    machine = shop.start(*options, "-kernel", shop.pack("--fit", fit),
+                         "-append", f"{CONSOLE} quiet")
     expect_linux(machine, 2)
     assert "at 0x40010000" in machine.log and machine.plan("kernel").start == 0x40008000

@@ -1,11 +1,12 @@
 """What loaders pass, and where things end up."""
 import random
+import re
 import struct
 
 import pytest
 
 from standin import StandIn, compile_tree, load
-from support import MIB, get_property, hashed, overlap, reservations, run
+from support import BUILD, MIB, get_property, hashed, overlap, reservations, run
 
 INITRD = random.Random(3).randbytes(300_001)
 
@@ -176,3 +177,12 @@ def test_a_tree_at_the_limits_boots(shop):
     machine.finish()
     assert machine.cores_up() == [1, 2, 3]
     assert get_property(machine.kernel_tree(), "/cpus/cpu@1f", "status") == "fail"
+
+
+def test_the_stack_stays_within_the_bound_that_the_build_found(shop):
+    machine = shop.boot_payload(more='/ { chosen { stdout-path = "/pl031@9010000"; }; };')
+    machine.finish()
+    bound = int(re.search(r"stage: (\d+)", (BUILD / "squib.stack").read_text())[1])
+    # pack fills the stack with 0xff. It ends 16 bytes short of the stage's footprint.
+    below_top = machine.memory(0x42000000 + 0xe000 - 16 - bound - 1024, bound + 1024)
+    assert 4096 < len(below_top.lstrip(b"\xff")) <= bound

@@ -23,7 +23,7 @@ def complaints(shop, schema, more):
 
 
 def test_the_bindings_are_valid_schemas():
-    assert run("dt-doc-validate", *BINDINGS.glob("*.yaml")).err == ""
+    assert run("dt-doc-validate", "-u", BINDINGS, *BINDINGS.glob("*.yaml")).err == ""
 
 
 def test_a_tree_with_every_property_passes(shop, schema):
@@ -32,6 +32,6 @@ def test_a_tree_with_every_property_passes(shop, schema):
 
 def test_each_wrong_property_is_caught(shop, schema):
     wrong = GOOD.replace("window", "door").replace("mailbox", "pigeon").replace("4 2 2", "4")
-    found = complaints(shop, schema, wrong.replace("<50>", "<50 50>"))
+    found = complaints(shop, schema, wrong.replace("<50>", "<0>"))
     for name in ("squib,handoff", "squib,protocol", "squib,release", "squib,timeout-ms"):
         assert name in found

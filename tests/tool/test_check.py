@@ -24,15 +24,16 @@ def in_sram(children):
      "bad cell counts: #address-cells is 5"),
     ("b { #size-cells = <0>; ranges = <0 0>; d { reg = <0>; }; };",
      "warning: /b/d: reg[0] has no address: /b is a bus of identifiers"),
-    ("d@1 { reg = [00 00 00 01 00 00]; };", "error: /d@1: reg[0] has no address: /d@1 has a cut-off"),
+    ("d@1 { reg = [00 00 00 01 00 00]; };",
+     "error: /d@1: reg[0] has no address: /d@1 has a cut-off"),
     ("b { ranges = <0 0 8 1>; };", "warning: /b: ranges is cut off: it has 16 bytes"),
     ("b { dma-ranges = <0 0>; };", "warning: /b: dma-ranges is cut off"),
     ("b { ranges = <0 0 8>; d { reg = <4 8>; }; };", "warning: /b/d: reg[0] at 0x4: the region "
      "overhangs"),
     ("b { ranges = <0 0xffffffff 8>; d { reg = <4 1>; }; };", "warning: /b/d: reg[0] at 0x3: the "
      "sum overflows"),
-    (f"b {{ {TWO_CELLS} ranges; d {{ reg = <1 4 0 1>; }}; }};", "warning: /b/d: reg[0] at 0x4: high "
-     "bits are dropped at /b"),
+    (f"b {{ {TWO_CELLS} ranges; d {{ reg = <1 4 0 1>; }}; }};",
+     "warning: /b/d: reg[0] at 0x4: high bits are dropped at /b"),
     ("d@2000 { reg = <0x1000 4>; };", "warning: /d@2000: the unit address disagrees with reg, "
      "which starts at 0x1000"),
     ("d@2000 { reg = <0 0x2000 0 4>; };", "error: /d@2000: reg is written for 2+2 cells, but its "
@@ -54,7 +55,7 @@ def test_a_finding_and_its_exit_status(shop, body, finding):
 
 
 def test_a_sound_tree_has_no_finding(shop):
-    source = shop.file(shop.standin_tree(more="/ {" + in_sram(
+    source = shop.file(shop.standin_tree(more="/delete-node/ &{/pcie@10000000}; / {" + in_sram(
         "a@0 { reg = <0 0x20>; }; b@20 { reg = <0x20 4>; };").replace(
         "ranges = <0", "#address-cells = <1>; #size-cells = <1>; ranges = <0 0") + """
         i2c { #address-cells = <1>; #size-cells = <0>;

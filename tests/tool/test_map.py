@@ -49,7 +49,8 @@ def test_every_entry_has_a_row_with_its_reason(shop):
 
 def test_the_map_is_sorted_and_nested(shop):
     tree = shop.dts("""late { reg = <0x3000 1>; status = "disabled"; };
-        bus { reg = <0x1000 0x1000>; ranges; a { reg = <0x1000 8 0x1800 8>; reg-names = "x"; }; };""")
+        bus { reg = <0x1000 0x1000>; ranges;
+              a { reg = <0x1000 8 0x1800 8>; reg-names = "x"; }; };""")
     assert squib("map", tree).out.splitlines() == [
         "0x00001000-0x00001fff         4 KiB  /bus",
         "0x00001000-0x00001007       8 bytes    /bus/a [x]",

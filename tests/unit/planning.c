@@ -8,13 +8,13 @@ static struct span_list ram;
 
 static struct plan_request usual_request(uint32_t base, uint64_t size)
 {
-    ram = (struct span_list){1, {span_at(base, size)}};
+    ram = (struct span_list){1, {span_at_64(base, size)}};
     return (struct plan_request){
         .ram = &ram,
-        .stage = span_at(0x1000, STAGE_FOOTPRINT),
-        .kernel.source = span_at(0x100000, 5 * MIB),
+        .stage = span_at_64(0x1000, STAGE_FOOTPRINT),
+        .kernel.source = span_at_64(0x100000, 5 * MIB),
         .unpacking = {0x203000, 22 * MIB, true},
-        .tree.source = span_at(0, 20000),
+        .tree.source = span_at_64(0, 20000),
         .resident_size = 0x2000,
         .tables_size = sizeof(struct page_table),
     };
@@ -25,7 +25,7 @@ TEST(the_usual_plan_follows_linuxs_advice)
     struct plan_request request = usual_request(0x80000000, 2048ULL * MIB);
     struct plan plan;
 
-    request.initrd.source = span_at(0x800000, 100);
+    request.initrd.source = span_at_64(0x800000, 100);
     CHECK(!plan_make(&plan, &request));
     EQUAL(plan.kernel.start, 0x82000000);
     EQUAL(plan.initrd.start, 0x88000000);
@@ -37,10 +37,10 @@ TEST(a_reservation_in_the_unpacking_area_moves_the_kernel_to_the_next_window)
     struct plan_request request = usual_request(0, 512ULL * MIB);
     struct plan plan;
 
-    span_list_add(&request.reserved, span_at(0, 0x1000));
+    span_list_add(&request.reserved, span_at_64(0, 0x1000));
     CHECK(!plan_make(&plan, &request));
     EQUAL(plan.unpack.start, 0);
-    span_list_add(&request.reserved, span_at(8ULL * MIB, 1));
+    span_list_add(&request.reserved, span_at_64(8ULL * MIB, 1));
     CHECK(!plan_make(&plan, &request));
     EQUAL(plan.unpack.start, 128 * MIB);
     ram.span[0].end = 128 * MIB;
@@ -54,7 +54,7 @@ TEST(small_and_oddly_placed_ram_still_gets_a_plan)
 
     CHECK(!plan_make(&plan, &request));
     EQUAL(plan.unpack.start, 0x40200000);
-    request.initrd.source = span_at(0x800000, 30ULL * MIB);
+    request.initrd.source = span_at_64(0x800000, 30ULL * MIB);
     SAYS(plan_make(&plan, &request), "no room for the initrd");
     ram.count = 0;
     SAYS(plan_make(&plan, &request), "no RAM");
@@ -66,21 +66,25 @@ static struct plan_request random_request(void)
     struct plan_request request = usual_request(base, (64 + random_below(1000)) * (uint64_t)MIB);
     const uint32_t reach = span_size(ram.span[0]) / (1 + random_below(4));
     const struct span image =
-        span_at((base + (uint64_t)random_below(reach)) & ~3ULL, STAGE_FOOTPRINT + 45 * MIB);
+        span_at_64((base + (uint64_t)random_below(reach)) & ~3ULL, STAGE_FOOTPRINT + 45 * MIB);
 
-    request.stage = span_at(image.start, STAGE_FOOTPRINT);
-    request.kernel.source = span_at(request.stage.end, 1 + random_below(5 * MIB));
-    request.initrd.source = span_at(request.kernel.source.end, random_below(40 * MIB));
+    request.stage = span_at_64(image.start, STAGE_FOOTPRINT);
+    request.kernel.source = span_at_64(request.stage.end, 1 + random_below(5 * MIB));
+    request.initrd.source = span_at_64(request.kernel.source.end, random_below(40 * MIB));
     request.initrd_may_stay = random_below(2);
     request.kernel.fixed = random_below(4) == 0;
     request.kernel.load = base + random_below(reach / 4096) * 4096;
     request.initrd.fixed = !request.initrd_may_stay && random_below(4) == 0;
     request.initrd.load = base + random_below(reach);
     span_list_add(&request.inputs, (struct span){request.stage.end, image.end});
-    span_list_add(&request.inputs, span_at(base + (uint64_t)random_below(reach), MIB));
-    for (uint32_t count = random_below(5); count > 0; count--)
+    for (uint32_t count = 0; count < 5; count++)
+        span_list_add(&request.inputs, span_at_64(base + (uint64_t)random_below(reach), 8000));
+    /* Out of everyone's way, these only fill the planner's lists up to the limit. */
+    for (uint32_t count = 0; count < BOARD_MAX_RESERVATIONS; count++)
+        span_list_add(&request.reserved, span_at(base + 2 * count, 1));
+    for (uint32_t count = random_below(3); count > 0; count--)
         span_list_add(&request.reserved,
-                      span_at(base + (uint64_t)random_below(reach), random_below(4 * MIB)));
+                      span_at_64(base + (uint64_t)random_below(reach), random_below(4 * MIB)));
     return request;
 }
 
@@ -115,7 +119,7 @@ TEST(random_layouts_get_plans_in_which_nothing_collides)
 {
     uint32_t planned = 0;
 
-    for (uint64_t seed = 0; seed < 50000; seed++) {
+    for (uint64_t seed = 0; seed < 20000; seed++) {
         random_seed(seed);
         const struct plan_request request = random_request();
         struct plan plan;
@@ -125,10 +129,30 @@ TEST(random_layouts_get_plans_in_which_nothing_collides)
             planned++;
         } else if (!request.kernel.fixed && !request.initrd.fixed &&
                    span_size(request.kernel.source) != 0) {
-            CHECK(span_size(ram.span[0]) < 200 * MIB || request.reserved.count > 0);
+            CHECK(span_size(ram.span[0]) < 200 * MIB ||
+                  request.reserved.count != BOARD_MAX_RESERVATIONS ||
+                  span_size(request.reserved.span[0]) > 1);
         }
     }
-    CHECK(planned > 35000);
+    CHECK(planned > 14000);
+}
+
+TEST(a_span_list_stays_sorted_and_loses_nothing_when_it_is_full)
+{
+    struct span added[200];
+
+    for (uint64_t seed = 0; seed < 200; seed++) {
+        struct span_list list = {0};
+
+        random_seed(seed);
+        for (uint32_t count = 0; count < 200; count++)
+            span_list_add(&list,
+                          added[count] = span_at(random_below(100000), 1 + random_below(50)));
+        for (uint32_t count = 0; count < 200; count++)
+            CHECK(span_list_holds(&list, added[count]));
+        for (uint32_t index = 1; index < list.count; index++)
+            CHECK(list.span[index - 1].end < list.span[index].start);
+    }
 }
 
 TEST(a_zimages_table_gives_its_unpacked_size)

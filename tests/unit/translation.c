@@ -31,6 +31,8 @@ TEST(each_failure_names_its_cause_and_its_node)
         {"a { b { c { reg = <0>; }; }; };", DT_CUT_OFF, 3},
         {"a { ranges; b { ranges = <0 0 8 8 0>; c { reg = <8 1>; }; }; };", DT_CUT_OFF, 2},
         {"a { b { c { }; }; };", DT_NO_ENTRY, 3},
+        {CELLS(2, 1) "a { ranges; b { ranges; c { reg = <0xffffffff 0xffffffff 1>; }; }; };",
+         DT_NO_WINDOW, 0},
         /* As in Linux, a window whose end wraps holds nothing. */
         {"a { ranges; b { " CELLS(2, 1) "ranges = <0xffffffff 0xfffffff0 0 0x10>;"
                                         "c { reg = <0xffffffff 0xfffffff0 1>; }; }; };",

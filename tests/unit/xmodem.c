@@ -19,10 +19,10 @@ int32_t console_get(uint32_t timeout_ms)
 
 void console_put(uint8_t byte)
 {
-    replies[reply_count++] = byte == 0x06   ? 'A'
-                             : byte == 0x15 ? 'N'
-                             : byte == 0x18 ? 'X'
-                                            : (char)byte;
+    replies[reply_count++] = (char)(byte == 0x06   ? 'A'
+                                    : byte == 0x15 ? 'N'
+                                    : byte == 0x18 ? 'X'
+                                                   : byte);
 }
 
 /* 128 bytes of 0x55, or of zeroes. The CRCs are from Python's binascii.crc_hqx(). */

@@ -28,6 +28,7 @@ uint32_t cpu_counter(void);
 #define mmio_read(address)         mmio_read_sized(address, 4)
 #define mmio_write(address, value) mmio_write_sized(address, 4, value)
 #define cpu_wait_for_interrupt()   model.sleeps++
+#define cpu_publish_code           cpu_barrier
 #define cpu_relax()                sched_yield()
 #define cpu_has_timer()            true
 #define cpu_counter_frequency()    1000000U
