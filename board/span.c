@@ -55,6 +55,12 @@ void span_list_add(struct span_list *list, struct span span)
     list->count = list->count + 1 + first - after;
 }
 
+void span_list_add_all(struct span_list *list, const struct span_list *more)
+{
+    for (uint32_t index = 0; index < more->count; index++)
+        span_list_add(list, more->span[index]);
+}
+
 bool span_list_holds(const struct span_list *list, struct span span)
 {
     for (uint32_t index = 0; index < list->count; index++) {

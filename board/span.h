@@ -55,6 +55,7 @@ bool span_overlaps(struct span one, struct span other);
 /* Keeps the list sorted and joins what touches. A full list widens a neighbour, and loses nothing.
  */
 void span_list_add(struct span_list *list, struct span span);
+void span_list_add_all(struct span_list *list, const struct span_list *more);
 bool span_list_holds(const struct span_list *list, struct span span);
 bool span_list_overlaps(const struct span_list *list, struct span span);
 

@@ -73,6 +73,8 @@ const char *placement_plan(struct boot *boot)
 void placement_show(const struct boot *boot)
 {
     say_span("plan: unpack  ", boot->plan.unpack);
+    if (boot->plan.unpack_in_doubt)
+        say("warning: the kernel may unpack outside free RAM");
     say_span("plan: kernel  ", boot->plan.kernel);
     say_span("plan: initrd  ", boot->plan.initrd);
     say_span("plan: tree    ", boot->plan.tree);

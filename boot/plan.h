@@ -34,7 +34,8 @@ struct plan {
     struct span initrd;
     struct span tree;
     struct span resident;
-    bool kernel_first; /* the initrd's new place covers the kernel's old one */
+    bool unpack_in_doubt; /* its size is a guess, and that much is not free */
+    bool kernel_first;    /* the initrd's new place covers the kernel's old one */
 
     /* These are free again when the kernel starts. */
     struct span tree_draft; /* where the tree is written, if its own place is not free yet */

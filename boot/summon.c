@@ -100,11 +100,10 @@ void summons_send(struct summons *summons, const struct boot *boot, uint32_t cor
         gic_nudge_others(&boot->resident->gic);
 }
 
-void summons_withdraw(const struct summons *summons, const struct boot *boot, uint32_t silent,
-                      bool as_found)
+void summons_withdraw(const struct summons *summons, const struct boot *boot, bool as_found)
 {
     for (uint32_t index = boot->board.core_count; index-- > 0;) {
-        if (silent >> index & 1)
+        if (summons->silent >> index & 1)
             release_undo(&summons->release[index]);
     }
     if (summons->starter.method)

@@ -9,6 +9,7 @@
 struct summons {
     struct starter starter; /* its method is NULL when there is none */
     uint32_t called;        /* a bit for each of board.core */
+    uint32_t silent;        /* those of them that did not answer */
     struct release release[BOARD_MAX_CORES];
 };
 
@@ -16,7 +17,6 @@ struct summons {
 void summons_send(struct summons *summons, const struct boot *boot, uint32_t cores);
 
 /* Undoes what was done for cores that did not answer. With `as_found`, the mailbox is restored. */
-void summons_withdraw(const struct summons *summons, const struct boot *boot, uint32_t silent,
-                      bool as_found);
+void summons_withdraw(const struct summons *summons, const struct boot *boot, bool as_found);
 
 #endif

@@ -63,6 +63,7 @@ static const char *ns16550_open(struct uart *uart, const struct board *board,
     const bool pxa = console->device.kind == DEVICE_PXA_UART;
     const uint32_t width = pxa ? 4 : dt_get_cell(tree, node, "reg-io-width", 1);
 
+    uart->base += dt_get_cell(tree, node, "reg-offset", 0);
     uart->register_width = width;
     uart->register_shift = pxa ? 2 : dt_get_cell(tree, node, "reg-shift", 0);
     if ((width != 1 && width != 2 && width != 4) || uart->register_shift > 8 ||

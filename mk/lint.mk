@@ -5,7 +5,8 @@ C_FILES = $(shell find board boot drivers fdt linker qemu tests tools -name '*.[
 ARM_C_FILES = $(filter boot/%.c drivers/%.c,$(C_FILES))
 GUEST_C_FILES = $(filter qemu/%.c tests/payload/%.c,$(C_FILES))
 UNIT_C_FILES = $(filter tests/unit/%.c,$(C_FILES))
-HOST_C_FILES = $(filter-out $(ARM_C_FILES) $(GUEST_C_FILES) $(UNIT_C_FILES),$(filter %.c,$(C_FILES)))
+HOST_C_FILES = $(filter-out $(ARM_C_FILES) $(GUEST_C_FILES) $(UNIT_C_FILES), \
+	$(filter %.c,$(C_FILES)))
 TIDY_ARM := --target=armv7a-none-eabi -ffreestanding
 
 # $(call tidy,FILES,FLAGS). One file a run, as the analyzer carries state from one to the next.
@@ -20,7 +21,8 @@ lint: setup-lint | $(LIBFDT_DIR)/fdt.c ## run clang-format, clang-tidy, shellche
 	$(Q)$(call tidy,$(HOST_C_FILES),-D_GNU_SOURCE)
 	$(Q)$(call tidy,$(UNIT_C_FILES),-D_GNU_SOURCE -Itests/unit/model)
 	$(Q)$(call tidy,$(GUEST_C_FILES),$(TIDY_ARM))
-	$(Q)$(call tidy,$(ARM_C_FILES),$(TIDY_ARM) -isystem boot/libc -isystem $(LIBFDT_DIR) $(LIBFDT_PORT))
+	$(Q)$(call tidy,$(ARM_C_FILES),$(TIDY_ARM) $(LIBFDT_PORT) \
+		-isystem boot/libc -isystem $(LIBFDT_DIR))
 
 format: setup-lint ## reformat the C files
 	$(Q)clang-format -i $(C_FILES)

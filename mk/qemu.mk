@@ -25,5 +25,5 @@ $(filter-out %.cpio,$(LAUNCHER_FILES)) $(O)/squib-qemu:
 	$(call step,COPY)
 	$(Q)cp $< $@
 
-run: setup-run all $(LAUNCHER_FILES) ## boot Debian's kernel on the pegmatite stand-in
+run: setup-run all ## boot Debian's kernel on the pegmatite stand-in
 	$(Q)$(O)/squib-qemu $(or $(RUN_FLAGS),--timeout 300)

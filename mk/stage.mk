@@ -16,8 +16,8 @@ ARM_FLAGS = $(COMMON_FLAGS) $(ARM_TARGET) -ffreestanding -fno-delete-null-pointe
 	-U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' -U__INT32_TYPE__ -D__INT32_TYPE__=int \
 	-I. -isystem boot/libc -isystem $(LIBFDT_DIR)
 LIBFDT_PORT := -include boot/libc/libfdt_port.h
-ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -static -no-pie -Wl,--gc-sections,--build-id=none,--fatal-warnings \
-	-Wl,--no-warn-rwx-segments,-z,noexecstack
+ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -static -no-pie \
+	-Wl,--gc-sections,--build-id=none,--fatal-warnings,--no-warn-rwx-segments,-z,noexecstack
 
 # Each pass that is turned off here was measured to make the stage larger.
 SMALL := -mthumb -Os --param=uninlined-function-insns=0 -fno-partial-inlining -fno-tree-tail-merge \
@@ -26,7 +26,8 @@ SMALL := -mthumb -Os --param=uninlined-function-insns=0 -fno-partial-inlining -f
 # Most code holds absolute addresses, which the stage relocates: that is smaller than -fPIE.
 RELOCATED := -fno-pie -mword-relocations
 ARM_CODE = $(SMALL) $(RELOCATED) -flto -frandom-seed=$<
-UNRELOCATED := $(SMALL) -fPIE -include boot/hidden.h -ffunction-sections -fno-tree-loop-distribute-patterns
+UNRELOCATED := $(SMALL) -fPIE -include boot/hidden.h -ffunction-sections \
+	-fno-tree-loop-distribute-patterns
 
 arm_objects = $(patsubst %,$(O)/obj/arm/%.o,$(basename $(1)))
 

@@ -6,7 +6,7 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -O1
 
 # What can be decided without hardware, and the drivers, which get a model of the CPU helpers.
 PLAIN_SOURCES := $(FDT_SOURCES) $(BOARD_SOURCES) $(addprefix boot/,handoff.c kernel_tree.c \
-	page_table.c plan.c xmodem.c zimage.c)
+	page_table.c plan.c plan_kernel.c xmodem.c zimage.c)
 MODELLED_SOURCES := boot/resident/psci.c boot/resident/lock.c $(sort $(wildcard drivers/*.c))
 UNIT_SOURCES := $(sort $(wildcard tests/unit/*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,$(O)/fuzz/%,$(sort $(wildcard tests/fuzz/*.c)))
@@ -15,9 +15,10 @@ $(O)/obj/checked/%.o: %.c | setup-test
 	$(call step,CC)
 	$(Q)$(CC) -Itests/unit/model $(HOST_FLAGS) $(SANITIZE) -c $< -o $@
 
-$(O)/tests/unit: $(patsubst %.c,$(O)/obj/checked/%.o,$(UNIT_SOURCES) $(PLAIN_SOURCES) $(MODELLED_SOURCES))
-$(O)/tests/squib: $(patsubst %.c,$(O)/obj/checked/%.o,$(TOOL_SOURCES) $(FDT_SOURCES) $(BOARD_SOURCES)) \
-	$(O)/obj/host/stage_image.o
+$(O)/tests/unit: $(patsubst %.c,$(O)/obj/checked/%.o,$(UNIT_SOURCES) $(PLAIN_SOURCES) \
+	$(MODELLED_SOURCES))
+$(O)/tests/squib: $(patsubst %.c,$(O)/obj/checked/%.o,$(TOOL_SOURCES) $(FDT_SOURCES) \
+	$(BOARD_SOURCES)) $(O)/obj/host/stage_image.o
 $(O)/tests/unit $(O)/tests/squib:
 	$(call step,LD)
 	$(Q)$(CC) $(SANITIZE) $^ -lfdt -pthread -o $@
@@ -54,7 +55,7 @@ $(FUZZERS): $(O)/fuzz/%: $(O)/obj/fuzz/tests/fuzz/%.o $(O)/obj/fuzz/plain.a
 	$(Q)clang $(SANITIZE) -fsanitize=fuzzer $^ -o $@
 
 BENCH_PROGRAMS := $(O)/tests/stopwatch.bin $(O)/tests/map-cost
-test-programs: setup-test all $(LAUNCHER_FILES) $(O)/tests/unit $(O)/tests/squib $(O)/tests/payload.bin
+test-programs: setup-test all $(O)/tests/unit $(O)/tests/squib $(O)/tests/payload.bin
 
 # The tests start their own builds, which must not inherit this one's options.
 IN_TESTS = env -u MAKEFLAGS -u MFLAGS -u O SQUIB_BUILD=$(abspath $(O)) \

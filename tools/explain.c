@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define MAX_LISTED 8U
+#define MAX_WINDOWS_SHOWN 8U
 
 /* Whose word it is that the bus at `depth` has this many cells. */
 static const char *decided_by(const struct dt_walk *walk, int32_t depth, const char *property)
@@ -55,13 +55,13 @@ static void print_windows(const struct dt_walk *walk, const struct dt_level *lev
     const uint32_t count = level->ranges.size / 4 / stride;
 
     printf("  bus %s, whose windows are:\n", path_of(walk, level->node));
-    for (uint32_t index = 0; index < count && index < MAX_LISTED; index++) {
+    for (uint32_t index = 0; index < count && index < MAX_WINDOWS_SHOWN; index++) {
         const fdt32_t *window = (const fdt32_t *)level->ranges.data + (size_t)index * stride;
         printf("    from %s, length 0x%" PRIx64 "\n", cells_text(window, level->cells.address),
                dt_number(window + stride - level->cells.size, level->cells.size));
     }
-    if (count > MAX_LISTED)
-        printf("    and %u more\n", count - MAX_LISTED);
+    if (count > MAX_WINDOWS_SHOWN)
+        printf("    and %u more\n", count - MAX_WINDOWS_SHOWN);
 }
 
 static void print_step(const struct dt_walk *walk, const struct dt_climb *before,
@@ -157,29 +157,6 @@ static void explain_dma(const struct dt_walk *walk)
             printf("\nDMA: no dma-ranges window of %s reaches the RAM at 0x%x\n",
                    path_of(&bus, seen.stopped_at), start);
     }
-}
-
-static void find_node(struct dt_walk *walk, const struct tree_input *input, const char *wanted)
-{
-    const struct dt_tree *tree = &input->tree;
-    const char *alias = dt_get_string(tree, dt_child(tree, tree->root, "aliases"), wanted);
-    const char *name = strrchr(wanted, '/') ? strrchr(wanted, '/') + 1 : wanted;
-    const char *alike = "";
-    dt_node only = DT_NO_NODE;
-    uint32_t count = 0;
-
-    for (dt_walk_start(walk, tree); dt_walk_next(walk);) {
-        if (walk->depth > 0 && dt_name_is(walk->name, name) && count++ < MAX_LISTED) {
-            alike = text("%s\n  %s", alike, path_of(walk, walk->node));
-            only = walk->node;
-        }
-    }
-    expect_sound_walk(input, walk);
-    if (dt_walk_to_path(walk, tree, alias ? alias : wanted) ||
-        (count == 1 && name == wanted && dt_walk_to_node(walk, tree, only)))
-        return;
-    fail("%s has no node %s%s%s", input->file.name, wanted,
-         count > 0 ? "; these have that name:" : "", alike);
 }
 
 int explain_command(int argc, char **argv)

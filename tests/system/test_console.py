@@ -72,23 +72,36 @@ def test_a_pxa_uart_has_word_registers_whatever_the_tree_says(shop):
     assert machine.expect(r"console (\S+) at (\w+)\n").groups() == ("serial@1c28000", "0x01c28000")
 
 
-@pytest.mark.parametrize("mode", ["secure", "svc", "hyp"])
-@pytest.mark.parametrize("code, name, offset, detail", [
-    ([0x255a, 0xde00], "undefined instruction", 2, "r5 0x0000005a"),  # movs r5, #90; udf
-    ([0x255a, 0xdf00], "supervisor call", 2, "r5 0x0000005a"),  # movs r5, #90; svc
-    ([0x467d, 0x3501, 0x682d], "data abort", 4, "dfsr 0x00000001"),  # an unaligned load
-    ([0x250b, 0x062d, 0x4728], "prefetch abort", None, "ifsr 0x00000008"),  # a jump to nowhere
-])
-def test_a_fault_is_reported_with_its_registers(shop, mode, code, name, offset, detail):
+def run_in_place_of(shop, function, code, mode):
+    """Boots an image in which a function starts with this Thumb code. Returns its address too."""
     symbols = run(os.environ.get("CROSS_COMPILE", "arm-none-eabi-") + "nm", BUILD / "squib.elf").out
-    victim = int(re.search(r"(\w+) . cache_discard_level_1", symbols)[1], 16)
-    image = bytearray(shop.pack("--kernel", shop.payload()).read_bytes())
+    victim = int(re.search(rf"(\w+) . {function}\n", symbols)[1], 16)
+    image = bytearray(shop.pack("--kernel", shop.payload(), "--hash", "sha256").read_bytes())
     struct.pack_into(f"<{len(code)}H", image, victim, *code)
     board = StandIn(image_address=0x42000004)
     board.core[0].mode = mode
     machine = shop.boot(shop.file(image), board)
     machine.expect("squib: halted")
-    pc = 0x0b000000 if offset is None else board.image_address + victim + offset
+    return machine, board.image_address + victim
+
+
+@pytest.mark.parametrize("mode", ["secure", "svc", "hyp"])
+@pytest.mark.parametrize("function", ["hash_sha256", "move"])
+def test_hashing_and_copying_run_with_the_caches_and_alignment_checks_on(shop, mode, function):
+    machine, _ = run_in_place_of(shop, function, [0xee11, 0x5f10, 0xde00], mode)  # r5 = SCTLR; udf
+    assert int(re.search(r"r5 (\w+)", machine.log)[1], 16) & 0x1007 == 0x1007
+
+
+@pytest.mark.parametrize("mode", ["secure", "svc", "hyp"])
+@pytest.mark.parametrize("code, name, offset, detail", [
+    ([0x255a, 0xde00], "undefined instruction", 2, "r5 0x0000005a"),  # movs r5, #90; udf
+    ([0x255a, 0xdf00], "supervisor call", 2, "r5 0x0000005a"),  # movs r5, #90; svc
+    ([0x467d, 0x3501, 0x682d], "data abort", 4, "dfsr 0x00000001"),  # an unaligned load
+    ([0x250b, 0x062d, 0x4728], "prefetch abort", None, "ifsr 0x0000000d"),  # a jump to nowhere
+])
+def test_a_fault_is_reported_with_its_registers(shop, mode, code, name, offset, detail):
+    machine, address = run_in_place_of(shop, "hash_sha256", code, mode)
+    pc = 0x0b000000 if offset is None else address + offset
     assert f"fault: {name} at pc {pc:#010x}" in machine.log
     assert detail in machine.log
     assert len(re.findall(r" (r\d+|sp|lr) 0x", machine.log)) == 15

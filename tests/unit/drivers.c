@@ -64,6 +64,11 @@ TEST(a_16550_honours_shift_and_width)
     CHECK(uart_put(&uart, 'y'));
     WRITES(2, {0x1000, 'y'});
     EQUAL(uart_get(&uart, 1), 'y');
+    model_preset(0x1043, 3);
+    model_preset(0x1045, 0x60);
+    CHECK(!open_uart(&uart, UART("", "compatible = \"ns8250\"; reg-offset = <0x40>;")));
+    CHECK(uart_put(&uart, 'z'));
+    WRITES(1, {0x1040, 'z'});
     SAYS(open_uart(&uart, UART("", "compatible = \"ns16550\"; reg-io-width = <4>;")),
          "bad reg-shift");
 }

@@ -47,6 +47,18 @@ TEST(a_reservation_in_the_unpacking_area_moves_the_kernel_to_the_next_window)
     SAYS(plan_make(&plan, &request), "no room for the kernel");
 }
 
+TEST(a_guessed_unpacking_area_that_is_not_free_is_only_a_doubt)
+{
+    struct plan_request request = usual_request(0, 512ULL * MIB);
+    struct plan plan;
+
+    request.unpacking.stated = false;
+    CHECK(!plan_make(&plan, &request) && !plan.unpack_in_doubt);
+    span_list_add(&request.reserved, span_at(8 * MIB, 1));
+    CHECK(!plan_make(&plan, &request) && plan.unpack_in_doubt);
+    EQUAL(plan.unpack.start, 0);
+}
+
 TEST(small_and_oddly_placed_ram_still_gets_a_plan)
 {
     struct plan_request request = usual_request(0x40100000, 40ULL * MIB);
