@@ -82,12 +82,25 @@ const char *dt_error_text(enum dt_error error)
     return texts[error];
 }
 
+/* libfdt adds a property's length to a signed offset before it checks it. */
+static bool is_overlong_property(const struct dt_tree *tree, uint32_t offset)
+{
+    if (offset >= tree->structure_size || tree->structure_size - offset < 2 * FDT_TAGSIZE)
+        return false;
+    const fdt32_t *words = (const void *)(tree->structure + offset);
+    return words[0] == cpu_to_fdt32(FDT_PROP) &&
+           fdt32_to_cpu(words[1]) > tree->structure_size - offset;
+}
+
 uint32_t dt_read_tag(const struct dt_tree *tree, int32_t offset, struct dt_tag *tag)
 {
     int next = offset;
 
     do {
         tag->offset = next;
+        /* libfdt answers a negative offset as it does any other damage. */
+        if (is_overlong_property(tree, (uint32_t)next))
+            next = DT_NO_NODE;
         tag->kind = fdt_next_tag(tree->blob, next, &next);
     } while (tag->kind == FDT_NOP);
     tag->next = next;
@@ -95,14 +108,12 @@ uint32_t dt_read_tag(const struct dt_tree *tree, int32_t offset, struct dt_tag *
     if (tag->kind == FDT_PROP) {
         const struct fdt_property *property = (const void *)(tree->structure + tag->offset);
 
-        /* libfdt 1.6 lets a length that wraps around pass. */
-        tag->value = (struct dt_value){property->data, fdt32_to_cpu(property->len)};
-        if (tag->value.size > tree->structure_size ||
-            fdt32_to_cpu(property->nameoff) >= tree->strings_size) {
+        if (fdt32_to_cpu(property->nameoff) >= tree->strings_size) {
             tag->kind = FDT_END;
             tag->next = -FDT_ERR_BADSTRUCTURE;
         } else {
             tag->name = tree->strings + fdt32_to_cpu(property->nameoff);
+            tag->value = (struct dt_value){property->data, fdt32_to_cpu(property->len)};
         }
     }
     return tag->kind;

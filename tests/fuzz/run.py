@@ -26,6 +26,9 @@ BOARD = """/dts-v1/; /memreserve/ 0x100 0x100; / { compatible = "acme,board", "m
 def seeds(shop):
     board = compile_tree(BOARD)
     trees = [board] + [compile_tree(path.read_text()) for path in ROOT.glob("tests/cases/*.dts")]
+    # This length overflows libfdt's signed offsets, so it must never get that far.
+    length = board.index(b"serial0:") - 8
+    trees.append(board[:length] + struct.pack(">I", 0x7fffffdc) + board[length + 4:])
     zimage = struct.pack("<9I14I", *[0] * 9, 0x016f2818, 0, 92, 0, 0x45454545, 60,
                          6, 0x5a534c4b, 88, 16, 0x8000, 0, 0, 4096)
     parts = {"kernel": (shop.file(zimage), "kernel", "load = <8>; entry = <12>;" + hashed("sha1")),
@@ -52,7 +55,7 @@ def fuzz(target, seconds, inputs):
     runs = re.search(r"number_of_executed_units: (\d+)", result.err)
     edges = re.findall(r"cov: (\d+)", result.err) or ["0"]
     print(f"fuzz {target.name}: {int(runs[1]) if runs else 0:,} runs, {edges[-1]} edges, "
-          + (f"FAILED\n{result.err[-4000:]}" if result.returncode else "no finding"), flush=True)
+          + (f"FAILED\n{result.err[-2000:]}" if result.returncode else "no finding"), flush=True)
     return result.returncode == 0
 
 
