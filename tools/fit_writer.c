@@ -31,10 +31,8 @@ static void put_image(void *fit, const char *name, const char *type, const struc
     fdt32_t digest[HASH_MAX_WORDS];
 
     expect(fdt_begin_node(fit, name));
-    put_text(fit, "description", name);
     put_text(fit, "type", type);
     put_text(fit, "arch", "arm");
-    put_text(fit, "os", "linux");
     put_text(fit, "compression", "none");
     /* U-Boot wants these two even of a kernel that runs anywhere. */
     if (strcmp(type, "kernel_noload") == 0) {
@@ -42,6 +40,9 @@ static void put_image(void *fit, const char *name, const char *type, const struc
         expect(fdt_property_u32(fit, "entry", 0));
     }
     expect(fdt_property(fit, "data", file->bytes, (int)file->size));
+    /* The stage never looks for these two, so they come last. */
+    put_text(fit, "os", "linux");
+    put_text(fit, "description", name);
 
     algorithm->compute(file->bytes, file->size, digest);
     expect(fdt_begin_node(fit, "hash-1"));

@@ -60,13 +60,18 @@ void *memmove(void *to, const void *from, size_t size)
 void *memset(void *to, int byte, size_t size)
 {
     const uint32_t word = (uint8_t)byte * 0x01010101U;
-    any_word *words = to;
+    uint8_t *out = to;
 
-    if ((uintptr_t)to % 4 == 0) {
-        for (; size >= 8; size -= 8, words += 2)
-            words[0] = words[1] = word;
+    if ((uintptr_t)to % 4 == 0 && size >= 8) {
+        const uint8_t *end = out + (size & ~7U);
+
+        do {
+            ((any_word *)out)[0] = ((any_word *)out)[1] = word;
+            out += 8;
+        } while (out != end);
+        size %= 8;
     }
-    for (uint8_t *out = (uint8_t *)words; size > 0; size--)
+    for (; size > 0; size--)
         *out++ = (uint8_t)byte;
     return to;
 }
