@@ -55,18 +55,28 @@ static uint32_t parse_size(const char *option, const char *value)
     return (uint32_t)(number * scale);
 }
 
-/* U-Boot reads a bare number as hex and C as decimal, so a bare one is not guessed at. */
-static uint32_t parse_address(const char *value)
+static bool read_number(const char *value, int base, uint32_t *number)
 {
     char *end;
-    const uint64_t address = strtoull(value, &end, 16);
+    const uint64_t whole = strtoull(value, &end, base);
 
-    if ((strncasecmp(value, "0x", 2) != 0 && strcmp(value, "0") != 0) || *end != '\0' ||
-        address > UINT32_MAX)
+    *number = (uint32_t)whole;
+    return isxdigit(*value) && *end == '\0' && whole <= UINT32_MAX;
+}
+
+/* U-Boot reads a bare number as hex and C as decimal. Where both could be meant, neither is. */
+static uint32_t parse_address(const char *value)
+{
+    uint32_t hex, decimal;
+    const bool is_hex = read_number(value, 16, &hex);
+    const bool is_decimal = read_number(value, 10, &decimal);
+    const uint32_t address = is_hex ? hex : decimal;
+
+    if (is_hex ? is_decimal && hex != decimal : !is_decimal)
         fail("--load %s: give a 32-bit address in hex with 0x, such as 0x02000000", value);
     if (address % 4 != 0)
         fail("--load %s: the address must be a multiple of 4", value);
-    return (uint32_t)address;
+    return address;
 }
 
 static enum format parse_format(const char *value)

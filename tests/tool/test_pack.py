@@ -62,6 +62,12 @@ def test_a_uimage_is_what_mkimage_expects(shop):
     assert "BAD" in squib("info", shop.file(spoiled(image.read_bytes(), 17)), status=1).out
 
 
+@pytest.mark.parametrize("spelling", ["0x4000a000", "0X4000A000", "4000a000", "1073782784"])
+def test_a_load_address_may_be_spelled_in_any_unambiguous_way(shop, spelling):
+    image = shop.pack("--kernel", shop.payload(), "--format", "uimage", "--load", spelling)
+    assert "uimage: load 0x4000a000" in squib("info", image).out
+
+
 @pytest.mark.parametrize("options", [[], ["-E"], ["-E", "-B", "0x200"], ["-E", "-p", "0x1000"]])
 def test_a_fit_from_mkimage_goes_in_unchanged(shop, options):
     fit = shop.mkimage({"kernel": (LINUX, "kernel", "load = <0 0x8000>; entry = <0 0x8004>;"
@@ -169,6 +175,19 @@ def test_info_finds_damage_anywhere(shop):
     for size in (0x50, 0x1000, slot.start + 100, len(contents) - 8):
         assert "cut off" in squib("info", shop.file(contents[:size]), status=1).out
     assert "an ARM kernel" in squib("info", LINUX, status=2).err
+
+
+@pytest.mark.parametrize("fill", [b"\0", b"\xff"])
+def test_a_write_that_stops_among_the_property_names_is_noticed(shop, fill):
+    fit = shop.mkimage({"kernel": (shop.payload(), "kernel", hashed())},
+                       'c { kernel = "kernel"; cmdline = "quiet"; };').read_bytes()
+    start, size = (struct.unpack_from(">I", fit, offset)[0] for offset in (12, 32))
+    # With an optional name last, a FIT that has lost only that one still looks whole.
+    fit = fit[:32] + struct.pack(">I", size + 8) + fit[36:start + size] + b"unknown\0" \
+        + fit[start + size + 8:]
+    squib("info", shop.file(fit))
+    for cut in range(start + size - 20, start + size + 7):
+        assert "BAD" in squib("info", shop.file(fit[:cut].ljust(len(fit), fill)), status=1).out
 
 
 def test_format_version_1_stays_readable(shop):
