@@ -52,6 +52,8 @@ static bool try_console(const struct board *board, enum console_source source)
         console_put(backlog[sent]);
     backlog_size = 0;
     say("console %s at 0x%08x", dt_name(&board->tree, console.device.node), uart.base);
+    if (console.device.overhangs)
+        say_overhang(&board->tree, console.device.node);
     return true;
 }
 

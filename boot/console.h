@@ -21,6 +21,7 @@ __attribute__((format(printf, 1, 2))) void say(const char *format, ...);
 
 /* "SUBJECT: PATH CAUSE". Finding the path costs a pass over the tree, so this is for errors. */
 void say_problem(const char *subject, const struct dt_tree *tree, struct problem problem);
+void say_overhang(const struct dt_tree *tree, dt_node node);
 
 /* "LABEL 0xFIRST-0xLAST", or nothing for an empty span. */
 void say_span(const char *label, struct span span);

@@ -61,6 +61,11 @@ void say_problem(const char *subject, const struct dt_tree *tree, struct problem
         named ? dt_walk_path(&walk, problem.node, path, sizeof path) : "the tree", problem.cause);
 }
 
+void say_overhang(const struct dt_tree *tree, dt_node node)
+{
+    say_problem("warning", tree, (struct problem){node, "overhangs its bus's window"});
+}
+
 void say_span(const char *label, struct span span)
 {
     if (span_size(span) != 0)

@@ -35,8 +35,7 @@ static void describe_board(const struct board *board, const char *origin)
             say_problem(dt_name(&board->tree, device->node), &board->tree,
                         (struct problem){device->blame, device->problem});
         else if (device->overhangs)
-            say_problem("warning", &board->tree,
-                        (struct problem){device->node, "overhangs its bus's window"});
+            say_overhang(&board->tree, device->node);
     }
     if (starter->kind == DEVICE_SMPBOOT_WINDOW && !starter->problem)
         say("smpboot window at 0x%08x size 0x%x", starter->base[0], starter->size);

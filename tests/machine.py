@@ -9,6 +9,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from standin import ROM_IN_RAM
+
 
 class Machine:
     def __init__(self, command):
@@ -85,6 +87,16 @@ class Machine:
     def plan(self, part):
         first, last = re.search(rf"plan: {part} +(\w+)-(\w+)", self.log).groups()
         return range(int(first, 16), int(last, 16) + 1)
+
+    def sleeping_pc(self, core, timeout=60):
+        """Where a core is once it has left the ROM and come to rest."""
+        deadline, seen = time.monotonic() + timeout, []
+        while len(seen) < 5 or len(set(seen[-5:])) > 1 or seen[-1] >= ROM_IN_RAM:
+            assert time.monotonic() < deadline, "timed out"
+            time.sleep(0.05)
+            dump = self.qmp("human-monitor-command", **{"command-line": "info registers -a"})
+            seen.append(int(re.findall(r"R15=(\w+)", dump)[core], 16))
+        return seen[-1]
 
     def kernel_tree(self):
         address = self.reports("core")[0]["r2"]

@@ -53,7 +53,7 @@ static uint32_t watch_mailbox(const struct mailbox *mailbox)
     return mailbox->style & MAILBOX_IS_CODE ? mailbox->address : word;
 }
 
-/* A core that comes late finds its orders waiting, and is not admitted. */
+/* A core that comes late is not admitted, and never reaches the kernel. */
 _Noreturn void resident_arrive(struct resident *state, struct resident_core *self)
 {
     const enum world world = find_world(state);
@@ -66,12 +66,11 @@ _Noreturn void resident_arrive(struct resident *state, struct resident_core *sel
     cpu_barrier();
     gic_take_nudge(&state->gic);
 
-    if (state->orders == ORDERS_AWAIT_CPU_ON && self->admitted)
-        monitor_sleep(state, self);
-    if (state->orders == ORDERS_CALL_CPU_OFF)
+    if (state->orders == ORDERS_CALL_CPU_OFF) {
         (state->firmware.uses_hvc ? probe_hvc : probe_smc)(state->firmware.cpu_off, 0, 0, 0);
-    if (state->orders == ORDERS_WATCH_MAILBOX && self->mailbox.style &&
-        world >= state->kernel_world) {
+    } else if (self->admitted && state->orders == ORDERS_AWAIT_CPU_ON) {
+        monitor_sleep(state, self);
+    } else if (self->admitted && self->mailbox.style != 0) {
         const struct kernel_entry entry = {.address = watch_mailbox(&self->mailbox)};
         enter_kernel(state, self, world, &entry);
     }

@@ -102,3 +102,11 @@ def test_firmware_that_is_not_there_is_survived(shop, mode, method, message):
     machine.finish()
     assert message in machine.log
     assert "hand-off: none" in machine.log
+
+
+def test_a_late_core_does_not_follow_the_others_into_the_kernel(shop):
+    board = board_in("svc", "svc", protocol="mailbox")
+    board.core[3].fate = "late"
+    machine = shop.boot_payload(board, scenario="mailbox", cores=[1, 2])
+    machine.finish()
+    assert machine.sleeping_pc(3) in machine.plan("resident")

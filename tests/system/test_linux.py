@@ -70,6 +70,15 @@ def test_behind_u_boot(shop, command, options):
     assert machine.cores_up() == [1, 2, 3]
 
 
+def test_the_harmless_first_run_that_the_manual_describes(shop):
+    image = shop.pack("--kernel", shop.payload(), "--format", "uimage", "--load", "0x42000000")
+    machine = u_boot(shop, image, "cp.b $fdtcontroladdr 0x46000000 0x10000; fdt addr 0x46000000; "
+                     "fdt resize; fdt set /chosen squib,handoff none; "
+                     "bootm 0x44000000 - 0x46000000")
+    machine.finish()
+    assert machine.log.count("is not touched") == 3
+
+
 def test_a_loader_may_leave_the_mmu_and_caches_on(shop):
     image, standalone = shop.pack("--kernel", shop.payload(), "--dtb", shop.virt("virt", 4)[1]), \
         shop.file(b"")
@@ -81,12 +90,15 @@ def test_a_loader_may_leave_the_mmu_and_caches_on(shop):
 
 
 @pytest.mark.parametrize("board, tree, cmdline, cores, method", [
-    (["vexpress-a15", "-smp", "2", "-m", "1G", "-audiodev", "none,id=sound",
-      "-global", "pl041.audiodev=sound"], "vexpress-v2p-ca15-tc1", CONSOLE, [1], "vexpress flags"),
+    (["vexpress-a15", "-smp", "2", "-m", "1G"], "vexpress-v2p-ca15-tc1", CONSOLE, [1],
+     "vexpress flags"),
     (["raspi2b"], "bcm2836-rpi-2-b", f"{CONSOLE} rounds=0", [0xf01, 0xf02, 0xf03],
      "BCM2836 mailboxes"),
     (["orangepi-pc"], "sun8i-h3-orangepi-pc", "console=ttyS0", [1, 2, 3], "PSCI firmware"),
-], ids=["vexpress-a15", "raspi2b", "orangepi-pc"])
+    # This one has neither Hyp mode nor a generic timer.
+    (["vexpress-a9", "-smp", "4", "-m", "1G"], "vexpress-v2p-ca9", CONSOLE, [1, 2, 3],
+     "vexpress flags"),
+], ids=["vexpress-a15", "raspi2b", "orangepi-pc", "vexpress-a9"])
 def test_real_boards_with_debians_trees(shop, board, tree, cmdline, cores, method):
     machine = shop.start("qemu-system-arm", "-M", *board, "-display", "none", "-nic", "none",
                          "-kernel", shop.pack_linux(cmdline), "-dtb", DEBIAN / f"dtbs/{tree}.dtb")

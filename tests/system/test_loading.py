@@ -186,3 +186,13 @@ def test_the_stack_stays_within_the_bound_that_the_build_found(shop):
     # pack fills the stack with 0xff. It ends 16 bytes short of the stage's footprint.
     below_top = machine.memory(0x42000000 + 0xe000 - 16 - bound - 1024, bound + 1024)
     assert 4096 < len(below_top.lstrip(b"\xff")) <= bound
+
+
+def test_a_stage_that_has_run_can_run_again_elsewhere(shop):
+    image = shop.pack("--kernel", shop.payload())
+    first = shop.boot(image)
+    first.finish()
+    used = shop.file(first.memory(0x42000000, image.stat().st_size))
+    second = shop.boot(used, StandIn(image_address=0x50000004))
+    second.finish()
+    assert second.cores_up() == [1, 2, 3]

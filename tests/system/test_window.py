@@ -95,6 +95,13 @@ def test_with_a_wrong_ranges_no_core_starts_and_the_boot_goes_on(shop, ranges, m
     assert get_property(machine.kernel_tree(), "/psci", "method") is None
 
 
+def test_a_window_that_overhangs_is_used_with_a_warning(shop):
+    machine = shop.boot_payload(more="/ { squ@d1000000 { ranges = <0 0 0xd1000000 0x10>; }; };")
+    machine.finish()
+    assert "warning: /squ@d1000000/smpboot-sram@0 overhangs" in machine.log
+    assert machine.cores_up() == [1, 2, 3]
+
+
 def test_an_address_that_overflowed_is_not_touched(shop):
     # The sum is 0x1d1000000, which one cell cuts down to the real window's address.
     machine = shop.boot_payload(more="""/delete-node/ &{/squ@d1000000};
@@ -141,17 +148,15 @@ def test_a_disabled_core_is_started_and_a_failed_one_is_not(shop):
 
 @pytest.mark.parametrize("protocol", ["trampoline", "mailbox"])
 def test_a_late_core_lands_somewhere_harmless(shop, protocol):
-    board = StandIn(protocol=protocol, late_ms=2000)
+    board = StandIn(protocol=protocol)
     board.core[2].fate = "late"
-    machine = shop.boot_payload(board, "/delete-node/ &{/secram@e000000};", scenario="standby",
-                                count=62_500_000 * 3)
+    machine = shop.boot_payload(board, "/delete-node/ &{/secram@e000000};")
     machine.finish()
     tree, resident = machine.kernel_tree(), machine.plan("resident")
-    registers = machine.qmp("human-monitor-command", **{"command-line": "info registers -a"})
     assert "core 0x2 does not answer and is left out" in machine.log
     assert get_property(tree, "/cpus/cpu@2", "status") == "fail"
     assert reservations(tree) == [resident]
-    assert int(re.findall(r"R15=(\w+)", registers)[2], 16) in resident
+    assert machine.sleeping_pc(2) in resident
     assert len(machine.reports("core")) == 1
 
 
