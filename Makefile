@@ -15,6 +15,11 @@ Q := @
 step = @mkdir -p $(@D); printf '  %-7s %s\n' '$(1)' '$@'
 endif
 
+# A first `make run` has everything to build. A -j on the command line still wins.
+ifeq ($(MAKECMDGOALS),run)
+MAKEFLAGS += -j$(shell nproc)
+endif
+
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wvla -Werror
 # The prefix map keeps the checkout's path out of the results.
 COMMON_FLAGS = -std=gnu11 $(WARNINGS) -g -ffile-prefix-map=$(CURDIR)=. \
