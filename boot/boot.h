@@ -37,7 +37,7 @@ static inline const char *boot_cmdline(const struct boot *boot)
 /* tree.c. Each of these also opens the console of the tree that it takes. */
 void tree_take_from_loader(struct boot *boot, uint32_t r2);
 bool tree_take(struct boot *boot, enum tree_origin origin, struct dt_value blob);
-bool tree_take_rescue(struct boot *boot);
+bool tree_fall_back(struct boot *boot); /* when no payload brings a tree; false if there is none */
 
 /* How many of the `size` bytes at `address` can be read without a fault. */
 uint32_t readable_size(uint32_t address, uint32_t size);

@@ -16,8 +16,7 @@ static bool settle_tree(struct boot *boot, struct fit *fit)
     if (tree->name)
         return fit_verify_image(fit, tree) && (tree_take(boot, TREE_SLOT, tree->data) ||
                                                fit_refuse(fit, tree->name, "is unusable", NULL));
-    return boot->tree_origin == TREE_RESCUE || tree_take_rescue(boot) ||
-           boot->tree_origin != TREE_NONE ||
+    return tree_fall_back(boot) ||
            fit_refuse(fit, boot->payload.name, "has no tree, and there is none in r2", NULL);
 }
 

@@ -39,9 +39,7 @@ static void probe_cores(struct boot *boot)
 
 static bool receive(struct boot *boot)
 {
-    /* The tree of a refused payload may be what was wrong with it. */
-    if (boot->tree_origin != TREE_LOADER && boot->tree_origin != TREE_RESCUE &&
-        !tree_take_rescue(boot) && boot->tree_origin == TREE_NONE) {
+    if (!tree_fall_back(boot)) {
         say("no usable tree, so no recovery");
         halt();
     }

@@ -18,7 +18,7 @@ static void put_number(uint32_t number, bool hex, uint32_t least_digits)
     uint32_t count = 0;
 
     while (number != 0 || count < least_digits) {
-        uint32_t rest = hex ? number >> 4 : (uint32_t)(number * 0xcccccccdULL >> 35); /* by ten */
+        uint32_t rest = hex ? number >> 4 : number / 10;
         uint32_t digit = number - rest * (hex ? 16 : 10);
 
         digits[count++] = (uint8_t)(digit < 10 ? '0' + digit : 'a' + digit - 10);

@@ -103,7 +103,7 @@ void tree_take_from_loader(struct boot *boot, uint32_t r2)
     }
 }
 
-bool tree_take_rescue(struct boot *boot)
+static bool take_rescue(struct boot *boot)
 {
     const uint32_t address = boot->image + image_header.rescue_tree.offset;
     const uint32_t size = image_header.rescue_tree.size;
@@ -116,4 +116,12 @@ bool tree_take_rescue(struct boot *boot)
         return false;
     }
     return tree_take(boot, TREE_RESCUE, (struct dt_value){at_address(address), size});
+}
+
+/* The rescue tree comes before that of a refused payload, which may be what was wrong with it. */
+bool tree_fall_back(struct boot *boot)
+{
+    if (boot->tree_origin != TREE_LOADER && boot->tree_origin != TREE_RESCUE)
+        take_rescue(boot);
+    return boot->tree_origin != TREE_NONE;
 }

@@ -1,5 +1,6 @@
 #include "world.h"
 
+#include "cache.h"
 #include "cpu.h"
 
 /* Only the bits that must be one, CP15 barriers and branch prediction. */
@@ -30,9 +31,7 @@ void world_set_vectors(uint32_t vectors)
     /* Both work without the MMU. */
     control |= SCTLR_ICACHE | SCTLR_PREDICTION;
 
-    cpu_barrier();
-    cp15_write(ICIALLU, 0);
-    cp15_write(BPIALL, 0);
+    cache_discard_instructions();
     cp15_write(VBAR, vectors);
     cpu_barrier();
     cp15_write(SCTLR, control);

@@ -18,7 +18,6 @@ enum psci_result {
     PSCI_SUCCESS = 0,
     PSCI_NOT_SUPPORTED = -1,
     PSCI_INVALID_PARAMETERS = -2,
-    PSCI_DENIED = -3,
     PSCI_ALREADY_ON = -4,
     PSCI_ON_PENDING = -5,
     PSCI_INTERNAL_FAILURE = -6,

@@ -44,15 +44,9 @@ static uint64_t read_number(struct dt_climb *climb, const struct dt_level *level
     return dt_number(cells, count);
 }
 
-/* How many cells of an address on this bus are its number. */
-static uint32_t number_cells(const struct dt_level *level)
-{
-    return level->cells.address - level->bus->flag_cells;
-}
-
 static uint64_t highest_address(const struct dt_level *level)
 {
-    return number_cells(level) == 1 ? UINT32_MAX : UINT64_MAX;
+    return dt_number_cells(level) == 1 ? UINT32_MAX : UINT64_MAX;
 }
 
 static void arrive(struct dt_climb *climb, const struct dt_level *level, uint64_t address)
@@ -79,7 +73,7 @@ void dt_climb_start(struct dt_climb *climb, const struct dt_walk *walk, int32_t 
     climb->region.space = level->bus->space(climb->first_cell);
     climb->region.size = read_number(climb, level, entry + level->cells.address, level->cells.size);
     arrive(climb, level,
-           read_number(climb, level, entry + level->bus->flag_cells, number_cells(level)));
+           read_number(climb, level, entry + level->bus->flag_cells, dt_number_cells(level)));
 }
 
 static const fdt32_t *find_window(const struct dt_climb *climb, const struct dt_level *level,
@@ -87,7 +81,7 @@ static const fdt32_t *find_window(const struct dt_climb *climb, const struct dt_
 {
     const struct dt_bus *bus = level->bus;
     const uint32_t size_cells = level->cells.size;
-    const uint32_t base_cells = number_cells(level);
+    const uint32_t base_cells = dt_number_cells(level);
     const uint64_t address = climb->region.address;
     const fdt32_t *window = windows.data;
 
@@ -110,9 +104,9 @@ static void cross_window(struct dt_climb *climb, const struct dt_level *level,
     const fdt32_t *target = window + level->cells.address;
     uint64_t offset =
         climb->region.address -
-        read_number(climb, level, window + level->bus->flag_cells, number_cells(level));
+        read_number(climb, level, window + level->bus->flag_cells, dt_number_cells(level));
     uint64_t base =
-        read_number(climb, level, target + parent->bus->flag_cells, number_cells(parent));
+        read_number(climb, level, target + parent->bus->flag_cells, dt_number_cells(parent));
     uint64_t length = read_number(climb, level, target + parent->cells.address, level->cells.size);
 
     if (climb->region.size > length - offset)
@@ -126,7 +120,7 @@ static void cross_window(struct dt_climb *climb, const struct dt_level *level,
 static void cross_unchanged(struct dt_climb *climb, const struct dt_level *level)
 {
     /* Linux reads all the cells as one number here, which takes in an ISA address's flags. */
-    if (level->bus->flag_cells != 0 && number_cells(level) == 1)
+    if (level->bus->flag_cells != 0 && dt_number_cells(level) == 1)
         climb->region.address |= (uint64_t)climb->first_cell << 32;
     if (climb->region.address > highest_address(level - 1))
         doubt(climb, DT_BITS_LOST, level);
@@ -136,7 +130,7 @@ void dt_climb_step(struct dt_climb *climb, const struct dt_walk *walk, struct dt
 {
     const struct dt_level *level = &walk->level[climb->depth];
     const struct dt_level *parent = level - 1;
-    const uint32_t stride = level->cells.address + parent->cells.address + level->cells.size;
+    const uint32_t stride = dt_window_cells(level);
 
     climb->window = NULL;
     if (!windows.data) {

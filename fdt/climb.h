@@ -43,6 +43,18 @@ struct dt_climb {
 /* DT_MAPPED if addresses can be written with these counts, or else why not. */
 enum dt_status dt_cells_status(struct dt_cells cells);
 
+/* These two are for buses whose counts are sound. How many cells of an address are its number: */
+static inline uint32_t dt_number_cells(const struct dt_level *level)
+{
+    return level->cells.address - level->bus->flag_cells;
+}
+
+/* How many cells a window takes, on any bus but the root. */
+static inline uint32_t dt_window_cells(const struct dt_level *level)
+{
+    return level->cells.address + level[-1].cells.address + level->cells.size;
+}
+
 /* A region without an address: in place, or as a value. */
 void dt_region_reset(struct dt_region *region, enum dt_status status, dt_node blame);
 struct dt_region dt_no_region(enum dt_status status, dt_node blame);

@@ -45,7 +45,7 @@ static enum dt_status descend(const struct dt_walk *walk, int32_t depth, struct 
 {
     const struct dt_level *level = &walk->level[depth];
     const struct dt_level *parent = level - 1;
-    const uint32_t stride = level->cells.address + parent->cells.address + level->cells.size;
+    const uint32_t stride = dt_window_cells(level);
     struct dt_value windows = dma_windows(walk, depth);
     const fdt32_t *window = windows.data;
     uint32_t left = windows.size / 4;
@@ -55,7 +55,7 @@ static enum dt_status descend(const struct dt_walk *walk, int32_t depth, struct 
     for (; left >= stride; left -= stride, window += stride) {
         const fdt32_t *target = window + level->cells.address;
         uint32_t skip = parent->bus->flag_cells;
-        uint64_t base = dt_number(target + skip, parent->cells.address - skip);
+        uint64_t base = dt_number(target + skip, dt_number_cells(parent));
         uint64_t length = dt_number(target + parent->cells.address, level->cells.size);
 
         if (at->address < base || at->address - base >= length)
@@ -65,7 +65,7 @@ static enum dt_status descend(const struct dt_walk *walk, int32_t depth, struct 
             !parent->bus->same_space(at->flags, fdt32_to_cpu(*target)))
             continue;
         skip = level->bus->flag_cells;
-        at->address += dt_number(window + skip, level->cells.address - skip) - base;
+        at->address += dt_number(window + skip, dt_number_cells(level)) - base;
         at->flags = skip != 0 ? fdt32_to_cpu(*window) : 0;
         return DT_MAPPED;
     }
@@ -83,8 +83,7 @@ struct dt_region dt_cpu_to_dma(const struct dt_walk *bus, uint64_t address, uint
 
         if (status == DT_MAPPED && depth > 0)
             status = descend(bus, depth, &at);
-        if (status == DT_MAPPED && level->cells.address - level->bus->flag_cells == 1 &&
-            at.address > UINT32_MAX)
+        if (status == DT_MAPPED && dt_number_cells(level) == 1 && at.address > UINT32_MAX)
             status = DT_NO_WINDOW;
         if (status != DT_MAPPED)
             return dt_no_region(status, level->node);

@@ -54,15 +54,6 @@ static void note_ancestor(const struct dt_walk *walk)
     self->holds_devices = self->is_sram || dt_string_index(compatible, "simple-bus") >= 0;
 }
 
-static int32_t depth_of(const struct dt_walk *walk, dt_node node)
-{
-    int32_t depth = 0;
-
-    while (walk->level[depth].node != node)
-        depth++;
-    return depth;
-}
-
 /* Partitions and fuse cells have offsets in `reg`, and I2C devices numbers: these are no fault. */
 static void check_unmapped(const struct dt_walk *walk, const struct dt_region *region,
                            const char *entry, bool is_first)
@@ -142,7 +133,7 @@ static void check_node(const struct dt_walk *walk, bool quirks)
     check_windows(walk, "ranges");
     check_windows(walk, "dma-ranges");
     /* With the wrong cell counts, whatever else the entries seem to say is noise. */
-    if (reg.count == 0 || check_cells(walk, quirks))
+    if (reg.count == 0 || check_cells(walk, reg))
         return;
     for (uint32_t index = 0; index < reg.count; index++)
         check_entry(walk, &reg, index);

@@ -13,7 +13,7 @@ void report_finding(enum severity severity, const char *subject, const char *fin
 void report_node(const struct dt_walk *walk, enum severity severity, const char *finding);
 
 /* Compares `reg` with the unit address. True if it reported that `reg` has other cell counts. */
-bool check_cells(const struct dt_walk *walk, bool quirks);
+bool check_cells(const struct dt_walk *walk, struct dt_reg reg);
 
 /* Whether squib could boot with this tree. */
 void check_board(const struct dt_tree *tree);

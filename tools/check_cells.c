@@ -89,10 +89,9 @@ static const char *mend_text(const struct dt_walk *walk, struct dt_value reg, st
         path_of(walk, bus->node));
 }
 
-bool check_cells(const struct dt_walk *walk, bool quirks)
+bool check_cells(const struct dt_walk *walk, struct dt_reg reg)
 {
     const struct dt_level *bus = &walk->level[walk->depth - 1];
-    const struct dt_reg reg = pegmatite_reg(walk, quirks);
     struct dt_cells meant;
     uint64_t unit;
 

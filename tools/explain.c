@@ -39,19 +39,14 @@ static const fdt32_t *print_field(const struct dt_walk *walk, const char *label,
     return cells + count;
 }
 
-static uint32_t window_cells(const struct dt_level *level)
-{
-    return level->cells.address + level[-1].cells.address + level->cells.size;
-}
-
 static uint64_t number_on(const struct dt_level *level, const fdt32_t *cells)
 {
-    return dt_number(cells + level->bus->flag_cells, level->cells.address - level->bus->flag_cells);
+    return dt_number(cells + level->bus->flag_cells, dt_number_cells(level));
 }
 
 static void print_windows(const struct dt_walk *walk, const struct dt_level *level)
 {
-    const uint32_t stride = window_cells(level);
+    const uint32_t stride = dt_window_cells(level);
     const uint32_t count = level->ranges.size / 4 / stride;
 
     printf("  bus %s, whose windows are:\n", path_of(walk, level->node));
@@ -80,8 +75,8 @@ static void print_step(const struct dt_walk *walk, const struct dt_climb *before
         return;
     }
     printf("  bus %s, ranges[%td] = %s\n", path_of(walk, level->node),
-           (window - (const fdt32_t *)level->ranges.data) / window_cells(level),
-           cells_text(window, window_cells(level)));
+           (window - (const fdt32_t *)level->ranges.data) / dt_window_cells(level),
+           cells_text(window, dt_window_cells(level)));
     const fdt32_t *target = print_field(walk, "child address", window, before->depth);
     print_field(walk, "length", print_field(walk, "parent address", target, before->depth - 1),
                 before->depth);

@@ -110,11 +110,12 @@ static struct dt_value admit_fit(struct file *file)
             fail("%s: %s has its data missing or cut off", file->name,
                  printable(dt_name(&fit.tree, image)));
     }
-    if (lacks_hashes(&fit))
+    const bool hashless = lacks_hashes(&fit);
+    if (hashless)
         warn(
             "%s has images without a hash; one CRC-32 will cover the whole FIT, which is slower to check",
             file->name);
-    seal_fit(file, &fit, lacks_hashes(&fit) ? FIT_SEAL_WHOLE : FIT_SEAL_METADATA);
+    seal_fit(file, &fit, hashless ? FIT_SEAL_WHOLE : FIT_SEAL_METADATA);
 
     const char *fault = NULL;
     for (dt_node node = dt_first_child(&fit.tree, fit.configurations); node != DT_NO_NODE && !fault;

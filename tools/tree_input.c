@@ -49,6 +49,15 @@ char *path_of(const struct dt_walk *walk, dt_node node)
     return printable(dt_walk_path(walk, node, path, sizeof path));
 }
 
+int32_t depth_of(const struct dt_walk *walk, dt_node node)
+{
+    int32_t depth = 0;
+
+    while (walk->level[depth].node != node)
+        depth++;
+    return depth;
+}
+
 char *problem_text(const struct dt_tree *tree, struct problem problem)
 {
     struct dt_walk walk;
@@ -79,10 +88,8 @@ char *cells_text(const fdt32_t *cells, uint32_t count)
 char *status_text(const struct dt_walk *walk, const struct dt_region *region)
 {
     const char *path = path_of(walk, region->stopped_at);
-    const struct dt_level *level = walk->level;
+    const struct dt_level *level = &walk->level[depth_of(walk, region->stopped_at)];
 
-    while (level->node != region->stopped_at)
-        level++;
     if (region->status == DT_NO_WINDOW)
         return text("%s has no window in its ranges that holds 0x%" PRIx64, path, region->address);
     if (region->status == DT_BAD_CELLS)

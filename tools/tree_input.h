@@ -23,8 +23,9 @@ void expect_sound_walk(const struct tree_input *input, const struct dt_walk *wal
 /* Stops a walk at a path, an alias, or a name that only one node has. Fails with suggestions. */
 void find_node(struct dt_walk *walk, const struct tree_input *input, const char *wanted);
 
-/* The path of the walk's current node or of one above it. */
+/* The path and the depth of the walk's current node, or of one above it. */
 char *path_of(const struct dt_walk *walk, dt_node node);
+int32_t depth_of(const struct dt_walk *walk, dt_node node);
 
 /* "PATH CAUSE" for any node of the tree. */
 char *problem_text(const struct dt_tree *tree, struct problem problem);
