@@ -52,6 +52,7 @@ void payload_from_console(struct boot *boot);
 /* placement.c. Returns NULL, or why there is no plan. */
 const char *placement_plan(struct boot *boot);
 void placement_show(const struct boot *boot);
+void placement_list_reserved(const struct boot *boot, struct span_list *list); /* sets the list */
 void placement_list_inputs(const struct boot *boot, struct span_list *list);
 
 /* cores.c */

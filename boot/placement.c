@@ -27,6 +27,18 @@ void placement_list_inputs(const struct boot *boot, struct span_list *list)
                                     image_header.slot[index].size));
 }
 
+void placement_list_reserved(const struct boot *boot, struct span_list *list)
+{
+    const struct device *starter = &boot->board.device[ROLE_STARTER];
+
+    *list = boot->board.reserved;
+    /* The waiting cores would run whatever was written to their window. */
+    if (!starter->problem)
+        span_list_add(list, span_at(starter->base[0], starter->size));
+    if (boot->resident)
+        span_list_add(list, boot->plan.resident);
+}
+
 static struct plan_piece piece_of(const struct fit_image *image)
 {
     return (struct plan_piece){span_of_value(image->data), image->has_load, image->load};
@@ -35,11 +47,9 @@ static struct plan_piece piece_of(const struct fit_image *image)
 const char *placement_plan(struct boot *boot)
 {
     const struct board *board = &boot->board;
-    const struct device *starter = &board->device[ROLE_STARTER];
     const struct fit_image *part = boot->payload.part;
     struct plan_request request = {
         .ram = &board->ram,
-        .reserved = board->reserved,
         .stage = stage_span(),
         .kernel = piece_of(&part[FIT_KERNEL]),
         .unpacking = zimage_unpacking(part[FIT_KERNEL].data),
@@ -48,9 +58,8 @@ const char *placement_plan(struct boot *boot)
         .tables_size = sizeof(struct page_table),
     };
 
+    placement_list_reserved(boot, &request.reserved);
     placement_list_inputs(boot, &request.inputs);
-    if (!starter->problem)
-        span_list_add(&request.reserved, span_at(starter->base[0], starter->size));
     if (!part[FIT_RAMDISK].name) {
         request.initrd.source = board->initrd;
         request.initrd_may_stay = true;
@@ -59,9 +68,7 @@ const char *placement_plan(struct boot *boot)
     request.tree.source = span_at(0, kernel_tree_room(board, boot_cmdline(boot)));
     if (boot->handoff == HANDOFF_MONITOR)
         request.secure_ram = board->secure_ram;
-    if (boot->resident)
-        span_list_add(&request.reserved, boot->plan.resident);
-    else
+    if (!boot->resident)
         request.resident_size = resident_size(board);
 
     const uint32_t initrd_size = span_size(request.initrd.source);

@@ -12,13 +12,12 @@ static struct span find_buffer(const struct boot *boot)
 {
     const struct board *board = &boot->board;
     struct span_request request = {.alignment = PAGE_SIZE, .within = {0, SPAN_LIMIT}};
-    struct span_list taken = board->reserved;
+    struct span_list taken;
     struct span buffer = {0, 0};
 
+    placement_list_reserved(boot, &taken);
     placement_list_inputs(boot, &taken);
     span_list_add(&taken, stage_span());
-    if (boot->resident)
-        span_list_add(&taken, boot->plan.resident);
     for (request.size = 1024 * MIB; request.size > PAGE_SIZE && span_size(buffer) == 0;
          request.size -= request.size / 8)
         buffer = span_find(&board->ram, &taken, &request);

@@ -3,6 +3,7 @@ import subprocess
 
 import pytest
 
+from standin import StandIn
 from support import BUILD, hashed, slots_of
 
 FAST_CLOCK = "/ { timer { clock-frequency = <62500>; }; };"  # squib's seconds take a millisecond
@@ -59,3 +60,16 @@ def test_the_bare_stage_takes_its_kernel_over_the_console(shop):
          "-k")
     machine.finish()
     assert len(machine.reports("core")) == 7
+
+
+def test_the_transfer_keeps_off_a_window_that_lies_in_ram(shop):
+    image = shop.pack("--kernel", shop.payload())
+    spoiled = image.read_bytes()[:slots_of(image)[0].start].ljust(image.stat().st_size, b"\xff")
+    # Just past the image, where the largest free stretch of RAM begins.
+    window = (StandIn.image_address + len(spoiled) + 0x2000) & ~0xfff
+    machine = shop.boot(shop.file(spoiled), StandIn(window=window),
+                        f"/ {{ squ@d1000000 {{ ranges = <0 0 {window:#x} 0x18000>; }}; }};")
+    kernel = shop.payload("psci", cores=[1, 2, 3], size=34_000)
+    send(machine, shop.pack("--kernel", kernel, "--format", "fit"), "-k")
+    machine.finish()
+    assert machine.cores_up() == [1, 2, 3]
