@@ -59,6 +59,9 @@ struct board {
  */
 bool board_survey(struct board *board, const struct dt_tree *tree, bool secure);
 
+/* Sets the list to all that squib must not fill: the tree's reservations, and the start window. */
+void board_list_reserved(const struct board *board, struct span_list *list);
+
 /* These set `problem` if there is no such node. The first translates `regions` regions. */
 void board_device_by_phandle(struct device *device, const struct board *board, uint32_t phandle,
                              uint32_t regions);

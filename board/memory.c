@@ -94,3 +94,13 @@ void board_survey_reservations(struct board *board)
             reserve(board, DT_NO_NODE, span);
     }
 }
+
+void board_list_reserved(const struct board *board, struct span_list *list)
+{
+    const struct device *starter = &board->device[ROLE_STARTER];
+
+    *list = board->reserved;
+    /* The waiting cores would run whatever was written to their window. */
+    if (!starter->problem)
+        span_list_add(list, span_at(starter->base[0], starter->size));
+}

@@ -29,12 +29,7 @@ void placement_list_inputs(const struct boot *boot, struct span_list *list)
 
 void placement_list_reserved(const struct boot *boot, struct span_list *list)
 {
-    const struct device *starter = &boot->board.device[ROLE_STARTER];
-
-    *list = boot->board.reserved;
-    /* The waiting cores would run whatever was written to their window. */
-    if (!starter->problem)
-        span_list_add(list, span_at(starter->base[0], starter->size));
+    board_list_reserved(&boot->board, list);
     if (boot->resident)
         span_list_add(list, boot->plan.resident);
 }

@@ -59,21 +59,20 @@ static uint32_t choose_boot_core(const struct board *board)
 static void find_working_memory(struct image_header *header, const struct file *file)
 {
     static struct board board;
+    struct span_list taken;
     struct dt_tree tree;
 
     if (file->size == 0)
         fail("--format flash needs a tree, to find RAM in: give --dtb FILE");
     dt_open(&tree, file->bytes, file->size);
     board_survey(&board, &tree, true);
-    span_list_add(&board.reserved, board.initrd);
-    if (!board.device[ROLE_STARTER].problem)
-        span_list_add(&board.reserved,
-                      span_at(board.device[ROLE_STARTER].base[0], board.device[ROLE_STARTER].size));
+    board_list_reserved(&board, &taken);
+    span_list_add(&taken, board.initrd);
 
     for (const struct span *bank = board.ram.span; bank < board.ram.span + board.ram.count;
          bank++) {
         const struct span_request request = {STAGE_FOOTPRINT, PAGE_SIZE, *bank, WORK_OFFSET};
-        const struct span work = span_find(&board.ram, &board.reserved, &request);
+        const struct span work = span_find(&board.ram, &taken, &request);
 
         if (span_size(work) == 0)
             continue;

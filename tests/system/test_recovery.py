@@ -9,15 +9,18 @@ from support import BUILD, hashed, slots_of
 FAST_CLOCK = "/ { timer { clock-frequency = <62500>; }; };"  # squib's seconds take a millisecond
 
 
+def with_slots_erased(shop, image):
+    contents = image.read_bytes()
+    return shop.file(contents[:slots_of(image)[0].start].ljust(len(contents), b"\xff"))
+
+
 def bricked(shop, more="", machine_type="virt", cores=1):
     """A machine whose two slots are erased, trees and all."""
     options, tree = shop.virt(machine_type, cores)
     fit = shop.pack("--kernel", shop.payload(), "--dtb", shop.file(tree.read_text() + more),
                     "--format", "fit")
     path = shop.pack("--fit", fit, "--fit", fit, "--format", "flash")
-    contents = path.read_bytes()
-    return shop.start(*options, "-bios",
-                      shop.file(contents[:slots_of(path)[0].start].ljust(len(contents), b"\xff")))
+    return shop.start(*options, "-bios", with_slots_erased(shop, path))
 
 
 def send(machine, path, *options):
@@ -63,11 +66,10 @@ def test_the_bare_stage_takes_its_kernel_over_the_console(shop):
 
 
 def test_the_transfer_keeps_off_a_window_that_lies_in_ram(shop):
-    image = shop.pack("--kernel", shop.payload())
-    spoiled = image.read_bytes()[:slots_of(image)[0].start].ljust(image.stat().st_size, b"\xff")
+    image = with_slots_erased(shop, shop.pack("--kernel", shop.payload()))
     # Just past the image, where the largest free stretch of RAM begins.
-    window = (StandIn.image_address + len(spoiled) + 0x2000) & ~0xfff
-    machine = shop.boot(shop.file(spoiled), StandIn(window=window),
+    window = (StandIn.image_address + image.stat().st_size + 0x2000) & ~0xfff
+    machine = shop.boot(image, StandIn(window=window),
                         f"/ {{ squ@d1000000 {{ ranges = <0 0 {window:#x} 0x18000>; }}; }};")
     kernel = shop.payload("psci", cores=[1, 2, 3], size=34_000)
     send(machine, shop.pack("--kernel", kernel, "--format", "fit"), "-k")
