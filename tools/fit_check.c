@@ -20,15 +20,19 @@ const char *tree_fault(struct dt_value blob)
 }
 
 const char *configuration_fault(struct fit *fit, dt_node node,
-                                struct fit_configuration *configuration)
+                                struct fit_configuration *configuration,
+                                dt_node verified[FIT_PART_COUNT])
 {
     const struct fit_image *tree = &configuration->part[FIT_TREE];
 
     if (!fit_read_configuration(fit, node, configuration))
         return fit_fault_text(fit);
     for (enum fit_part part = 0; part < FIT_PART_COUNT; part++) {
-        if (!fit_verify_image(fit, &configuration->part[part]))
+        const struct fit_image *image = &configuration->part[part];
+
+        if (image->node != verified[part] && !fit_verify_image(fit, image))
             return fit_fault_text(fit);
+        verified[part] = image->node;
     }
     const char *fault = tree->name ? tree_fault(tree->data) : NULL;
     return fault ? text("%s: %s", printable(tree->name), fault) : NULL;

@@ -24,10 +24,10 @@ static const char *hash_names(const struct fit *fit, dt_node image)
     return names ? names : "no hash";
 }
 
-static void show_configuration(struct fit *fit, dt_node node, bool is_default)
+static void show_configuration(struct fit *fit, dt_node node, bool is_default, dt_node *verified)
 {
     struct fit_configuration configuration;
-    const char *fault = configuration_fault(fit, node, &configuration);
+    const char *fault = configuration_fault(fit, node, &configuration, verified);
 
     printf("  %s%s: %s\n", printable(dt_name(&fit->tree, node)), is_default ? " (default)" : "",
            verdict(fault));
@@ -49,6 +49,7 @@ static void show_configuration(struct fit *fit, dt_node node, bool is_default)
 
 static void show_fit(const uint8_t *bytes, uint32_t size)
 {
+    dt_node verified[FIT_PART_COUNT] = {0};
     struct fit fit;
 
     if (!fit_open(&fit, bytes, size)) {
@@ -63,7 +64,7 @@ static void show_fit(const uint8_t *bytes, uint32_t size)
                                           : NULL));
     for (dt_node node = dt_first_child(&fit.tree, fit.configurations); node != DT_NO_NODE;
          node = dt_next_sibling(&fit.tree, node))
-        show_configuration(&fit, node, node == chosen);
+        show_configuration(&fit, node, node == chosen, verified);
 }
 
 /* As much of the extent as the file holds. */
@@ -134,11 +135,11 @@ int info_command(int argc, char **argv)
 
     if (unwrap_uimage(&file, &load, &fault))
         printf("uimage: load 0x%x: %s\n", load, verdict(fault));
-    if (file_kind(&file) == FILE_SQUIB_IMAGE) {
+    const enum file_kind kind = file_kind(&file);
+    if (kind == FILE_SQUIB_IMAGE) {
         show_image(&file);
-    } else if (file_kind(&file) == FILE_FIT ||
-               (file_kind(&file) == FILE_TREE &&
-                tree_fault((struct dt_value){file.bytes, file.size}))) {
+    } else if (kind == FILE_FIT ||
+               (kind == FILE_TREE && tree_fault((struct dt_value){file.bytes, file.size}))) {
         printf("bare FIT:\n");
         show_fit(file.bytes, file.size);
     } else {

@@ -96,10 +96,12 @@ static bool lacks_hashes(const struct fit *fit)
 /* Seals a FIT, and refuses what the stage would refuse. Returns the tree that it boots with. */
 static struct dt_value admit_fit(struct file *file)
 {
+    const enum file_kind kind = file_kind(file);
+    dt_node verified[FIT_PART_COUNT] = {0};
     struct fit_configuration configuration;
     struct fit fit;
 
-    if (file_kind(file) != FILE_FIT && file_kind(file) != FILE_TREE)
+    if (kind != FILE_FIT && kind != FILE_TREE)
         fail_as_wrong_kind(file, "a FIT");
     if (!fit_open(&fit, file->bytes, file->size) || !fit_verify_seal(&fit))
         fail("%s: %s", file->name, fit_fault_text(&fit));
@@ -120,7 +122,7 @@ static struct dt_value admit_fit(struct file *file)
     const char *fault = NULL;
     for (dt_node node = dt_first_child(&fit.tree, fit.configurations); node != DT_NO_NODE && !fault;
          node = dt_next_sibling(&fit.tree, node))
-        fault = configuration_fault(&fit, node, &configuration);
+        fault = configuration_fault(&fit, node, &configuration, verified);
     if (!fault &&
         !fit_read_configuration(&fit, fit_choose(&fit, (struct dt_value){NULL, 0}), &configuration))
         fault = fit_fault_text(&fit);

@@ -36,9 +36,13 @@ void seal_fit(struct file *file, struct fit *fit, enum fit_seal seal);
 /* SOURCE_DATE_EPOCH, or else 0, so that packing twice gives the same bytes. */
 uint32_t pack_time(void);
 
-/* fit_check.c. Checks all that the stage would. Returns NULL, or what is wrong. */
+/*
+ * fit_check.c. Checks all that the stage would. Returns NULL, or what is wrong. Configurations
+ * mostly share a kernel, so `verified` keeps each part's last good image. It starts zeroed.
+ */
 const char *configuration_fault(struct fit *fit, dt_node node,
-                                struct fit_configuration *configuration);
+                                struct fit_configuration *configuration,
+                                dt_node verified[FIT_PART_COUNT]);
 const char *tree_fault(struct dt_value blob);
 const char *fit_fault_text(const struct fit *fit);
 

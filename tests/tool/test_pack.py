@@ -177,6 +177,15 @@ def test_info_finds_damage_anywhere(shop):
     assert "an ARM kernel" in squib("info", LINUX, status=2).err
 
 
+def test_info_judges_each_configuration_by_its_own_images(shop):
+    images = {name: (shop.file(name * 8), "kernel", hashed()) for name in ("good", "hurt")}
+    fit = shop.mkimage(images, '''default = "a"; a { kernel = "good"; }; b { kernel = "hurt"; };
+        c { kernel = "hurt"; }; d { kernel = "good"; };''').read_bytes()
+    listing = squib("info", shop.file(spoiled(fit, fit.index(b"hurthurt"))), status=1).out
+    for verdict in ("a (default): ok", "b: BAD: hurt", "c: BAD: hurt", "d: ok"):
+        assert f"  {verdict}" in listing
+
+
 @pytest.mark.parametrize("fill", [b"\0", b"\xff"])
 def test_a_write_that_stops_among_the_property_names_is_noticed(shop, fill):
     fit = shop.mkimage({"kernel": (shop.payload(), "kernel", hashed())},
