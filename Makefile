@@ -25,8 +25,11 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wvla -Werror
 COMMON_FLAGS = -std=gnu11 $(WARNINGS) -g -ffile-prefix-map=$(CURDIR)=. \
 	-ffile-prefix-map=$(O)=build -DSQUIB_VERSION='"$(VERSION)"' -MMD -MP
 
-FDT_SOURCES   := $(sort $(wildcard fdt/*.c))
-BOARD_SOURCES := $(sort $(wildcard board/*.c))
+# The C and assembly files of these folders, and of their subfolders.
+sources_in = $(sort $(wildcard $(foreach folder,$(1),$(folder)/*.[cS] $(folder)/*/*.[cS])))
+
+FDT_SOURCES   := $(call sources_in,fdt)
+BOARD_SOURCES := $(call sources_in,board) arch/span.c
 
 .DELETE_ON_ERROR:
 .PHONY: all clean help run setup-build setup-run setup-test setup-lint

@@ -2,7 +2,7 @@
 #ifndef SQUIB_BOARD_ATAGS_H
 #define SQUIB_BOARD_ATAGS_H
 
-#include "span.h"
+#include "arch/span.h"
 
 #define ATAG_CORE      0x54410001U
 #define ATAGS_MAX_SIZE (16 * KIB)

@@ -3,7 +3,7 @@
 #define SQUIB_BOARD_BOARD_H
 
 #include "device.h"
-#include "span.h"
+#include "arch/span.h"
 
 #define BOARD_MAX_TREE_SIZE    MIB /* padding aside */
 #define BOARD_MAX_CORES        32U

@@ -1,7 +1,7 @@
 #include "device.h"
 
 #include "fdt/hash.h"
-#include "pegmatite.h"
+#include "board/pegmatite/quirk.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "board.h"
 
-#include "pegmatite.h"
+#include "board/pegmatite/quirk.h"
 
 #include <string.h>
 

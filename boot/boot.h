@@ -5,8 +5,8 @@
 #include "board/atags.h"
 #include "board/board.h"
 #include "fdt/fit.h"
-#include "handoff.h"
-#include "plan.h"
+#include "boot/cores/handoff.h"
+#include "boot/plan/plan.h"
 
 enum tree_origin { TREE_NONE, TREE_LOADER, TREE_SLOT, TREE_RESCUE };
 

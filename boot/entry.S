@@ -5,8 +5,8 @@
  * to one. r2 holds a tree, ATAGS or anything at all. A flash image needs no stack and may be
  * entered by all cores at once.
  */
-#include "asm.h"
-#include "linker/image.h"
+#include "arch/asm.h"
+#include "image.h"
 
 /* How many times a core looks for a sign of the boot core before it takes the job itself. */
 #define PATIENCE 0x1000000

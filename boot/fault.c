@@ -1,8 +1,8 @@
 #include "fault.h"
 
-#include "console.h"
-#include "cp15.h"
-#include "cpu.h"
+#include "boot/console/console.h"
+#include "arch/cp15.h"
+#include "arch/cpu.h"
 
 #define VECTOR_COUNT       8U
 #define VECTOR_ALIGNMENT   32U

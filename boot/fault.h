@@ -2,7 +2,7 @@
 #ifndef SQUIB_BOOT_FAULT_H
 #define SQUIB_BOOT_FAULT_H
 
-#include "world.h"
+#include "arch/resident/world.h"
 
 /*
  * Installs the vectors and returns the state that the stage was entered in. From Hyp mode it

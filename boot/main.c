@@ -1,6 +1,6 @@
 /* The boot sequence. */
 #include "boot.h"
-#include "console.h"
+#include "boot/console/console.h"
 #include "fault.h"
 #include "stage.h"
 

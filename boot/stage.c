@@ -1,8 +1,8 @@
 #include "stage.h"
 
-#include "cache.h"
-#include "cpu.h"
-#include "world.h"
+#include "arch/resident/cache.h"
+#include "arch/cpu.h"
+#include "arch/resident/world.h"
 
 #include <string.h>
 

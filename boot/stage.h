@@ -2,8 +2,8 @@
 #ifndef SQUIB_BOOT_STAGE_H
 #define SQUIB_BOOT_STAGE_H
 
-#include "board/span.h"
-#include "linker/image.h"
+#include "arch/span.h"
+#include "image.h"
 
 extern const struct image_header image_header;
 

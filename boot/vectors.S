@@ -1,5 +1,5 @@
 /* Catches the registers of an unexpected exception for fault_report(). */
-#include "asm.h"
+#include "arch/asm.h"
 
     .text
     /* The boot is over, so the report may have the stack from its top. */

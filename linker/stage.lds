@@ -1,10 +1,10 @@
 /* The stage is linked at 0, and relocates itself. */
 #include "boot/resident/layout.h"
-#include "linker/image.h"
+#include "boot/image.h"
 
 #define SQU_SIZE        0x18000
 #define WINDOW_SIZE     0x20
-#define RELOCATION_ROOM 480
+#define RELOCATION_ROOM 1280
 
 ENTRY(stage_start)
 
@@ -50,7 +50,7 @@ NOCROSSREFS_TO(.text .resident)
 NOCROSSREFS_TO(.rodata .resident)
 NOCROSSREFS_TO(.bss .resident)
 
-ASSERT(ABSOLUTE(stage_end) <= STAGE_MAX_CODE, "squib.bin is larger than 32 KiB")
+ASSERT(ABSOLUTE(stage_end) <= STAGE_MAX_CODE, "squib.bin is larger than 64 KiB")
 ASSERT(SIZEOF(.resident) + RESIDENT_STATE_SIZE + 4 * RESIDENT_CORE_SIZE <= RESIDENT_LIMIT,
        "what stays resident for four cores is larger than 8 KiB")
 ASSERT(WINDOW_SIZE + STAGE_FOOTPRINT + RESIDENT_LIMIT <= SQU_SIZE,

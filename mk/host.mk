@@ -2,13 +2,13 @@
 
 CFLAGS ?= -O2
 HOST_FLAGS = $(COMMON_FLAGS) -D_GNU_SOURCE -I.
-TOOL_SOURCES := $(sort $(wildcard tools/*.c))
+TOOL_SOURCES := $(filter %.c,$(call sources_in,tools))
 
 $(O)/obj/host/%.o: %.c | setup-build
 	$(call step,CC)
 	$(Q)$(CC) $(HOST_FLAGS) $(CPPFLAGS) $(CFLAGS) -c $< -o $@
 
-$(O)/obj/host/stage_image.o: tools/stage_image.S $(O)/squib.bin
+$(O)/obj/host/stage_image.o: tools/pack/stage_image.S $(O)/squib.bin
 	$(call step,AS)
 	$(Q)$(CC) -Wa,-I$(O) -c $< -o $@
 

@@ -20,7 +20,7 @@ install: all ## install under PREFIX, inside DESTDIR
 	$(Q)ln -sf squib.1 '$(INTO)/share/man/man1/squib-qemu.1'
 	$(Q)install -D -m 644 packaging/completion.bash '$(INTO)/share/bash-completion/completions/squib'
 	$(Q)ln -sf squib '$(INTO)/share/bash-completion/completions/squib-qemu'
-	$(Q)$(PUT) '$(INTO)/share/doc/squib' README.md board/pegmatite.dtsi
+	$(Q)$(PUT) '$(INTO)/share/doc/squib' README.md board/pegmatite/pegmatite.dtsi
 	$(Q)install -m 644 LICENSE '$(INTO)/share/doc/squib/copyright'
 	$(Q)$(PUT) '$(INTO)/share/doc/squib/docs' docs/*.md
 	$(Q)$(PUT) '$(INTO)/share/doc/squib/docs/bindings' docs/bindings/*.yaml

@@ -22,7 +22,7 @@ lint: setup-lint | $(LIBFDT_DIR)/fdt.c ## run clang-format, clang-tidy, shellche
 	$(Q)$(call tidy,$(UNIT_C_FILES),-D_GNU_SOURCE -Itests/unit/model)
 	$(Q)$(call tidy,$(GUEST_C_FILES),$(TIDY_ARM))
 	$(Q)$(call tidy,$(ARM_C_FILES),$(TIDY_ARM) $(LIBFDT_PORT) \
-		-isystem boot/libc -isystem $(LIBFDT_DIR))
+		-isystem arch/libc -isystem $(LIBFDT_DIR))
 
 format: setup-lint ## reformat the C files
 	$(Q)clang-format -i $(C_FILES)

@@ -8,7 +8,7 @@ $(O)/guest/rom.elf: qemu/bare.lds qemu/rom_entry.S qemu/rom.c | setup-build
 	$(call step,ARM-CC)
 	$(Q)$(GUEST_LINK) -fno-pie -Wl,-Ttext=0xd2000000 -T $^ -o $@
 
-$(O)/guest/init.elf: qemu/init.c boot/libc/divide.c | setup-build
+$(O)/guest/init.elf: qemu/init.c arch/resident/divide.c | setup-build
 	$(call step,ARM-CC)
 	$(Q)$(GUEST_LINK) -fno-pie -s -Wl,-Ttext-segment=0x10000 $^ -o $@
 

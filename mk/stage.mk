@@ -14,34 +14,29 @@ ARM_TARGET := -march=armv7-a+mp+sec -mfloat-abi=soft -mno-unaligned-access -fno-
 ARM_FLAGS = $(COMMON_FLAGS) $(ARM_TARGET) -ffreestanding -fno-delete-null-pointer-checks \
 	-fno-stack-protector -fno-unwind-tables -ffile-prefix-map=$(LIBFDT_DIR)=libfdt \
 	-U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' -U__INT32_TYPE__ -D__INT32_TYPE__=int \
-	-I. -isystem boot/libc -isystem $(LIBFDT_DIR)
-LIBFDT_PORT := -include boot/libc/libfdt_port.h
+	-I. -isystem arch/libc -isystem $(LIBFDT_DIR)
+LIBFDT_PORT := -include arch/libc/libfdt_port.h
 ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -static -no-pie \
 	-Wl,--gc-sections,--build-id=none,--fatal-warnings,--no-warn-rwx-segments,-z,noexecstack
 
-# Each pass that is turned off here was measured to make the stage larger.
-SMALL := -mthumb -Os --param=uninlined-function-insns=0 -fno-partial-inlining -fno-tree-tail-merge \
-	-fno-move-loop-invariants -fno-tree-coalesce-vars -fno-schedule-insns2 -fno-section-anchors \
-	-fno-if-conversion -fno-expensive-optimizations -fno-tree-forwprop
+SMALL := -mthumb -Os
 # Most code holds absolute addresses, which the stage relocates: that is smaller than -fPIE.
 RELOCATED := -fno-pie -mword-relocations
 ARM_CODE = $(SMALL) $(RELOCATED) -flto -frandom-seed=$<
-UNRELOCATED := $(SMALL) -fPIE -include boot/hidden.h -ffunction-sections \
+UNRELOCATED := $(SMALL) -fPIE -include arch/hidden.h -ffunction-sections \
 	-fno-tree-loop-distribute-patterns
 
 arm_objects = $(patsubst %,$(O)/obj/arm/%.o,$(basename $(1)))
 
-# These stay behind for the kernel, and the stage calls them too. They are linked as one object.
-RESIDENT_SOURCES := $(sort $(wildcard boot/resident/*.[cS])) boot/libc/memory.c boot/cache.c \
-	boot/world.c boot/world_switch.S boot/probe.S boot/libc/divide.c \
-	drivers/gic.c drivers/timer.c drivers/gpio_power.c
-STAGE_SOURCES := $(filter-out $(RESIDENT_SOURCES),$(sort $(wildcard boot/*.[cS] boot/libc/*.c \
-	drivers/*.c))) $(FDT_SOURCES) $(BOARD_SOURCES) libfdt/fdt.c
+# Whatever is in a folder named resident stays behind for the kernel, and is linked as one object.
+RESIDENT_SOURCES := $(call sources_in,$(wildcard */resident)) arch/libc/memory.c
+STAGE_SOURCES := $(filter-out $(RESIDENT_SOURCES),$(call sources_in,arch fdt board drivers boot)) \
+	libfdt/fdt.c
 
 $(call arm_objects,$(RESIDENT_SOURCES) boot/stage.c): ARM_CODE = $(UNRELOCATED)
 # The compiler may add calls to the C library after link-time optimisation.
-$(call arm_objects,boot/libc/string.c): ARM_CODE = $(UNRELOCATED)
-$(call arm_objects,fdt/crc32.c): ARM_CODE = $(SMALL) $(RELOCATED)
+$(call arm_objects,arch/libc/string.c): ARM_CODE = $(UNRELOCATED)
+$(call arm_objects,fdt/hash/crc32.c): ARM_CODE = $(SMALL) $(RELOCATED)
 
 $(O)/obj/arm/%.o: %.c mk/stage.mk | $(LIBFDT_DIR)/fdt.c setup-build
 	$(call step,ARM-CC)

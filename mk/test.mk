@@ -5,9 +5,9 @@ FUZZ_SECONDS ?= 10
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -O1
 
 # What can be decided without hardware, and the drivers, which get a model of the CPU helpers.
-PLAIN_SOURCES := $(FDT_SOURCES) $(BOARD_SOURCES) $(addprefix boot/,handoff.c kernel_tree.c \
-	page_table.c plan.c plan_kernel.c xmodem.c zimage.c)
-MODELLED_SOURCES := boot/resident/psci.c boot/resident/lock.c $(sort $(wildcard drivers/*.c))
+PLAIN_SOURCES := $(FDT_SOURCES) $(BOARD_SOURCES) arch/page_table.c $(addprefix boot/, \
+	cores/handoff.c tree/kernel_tree.c plan/plan.c plan/plan_kernel.c plan/zimage.c payload/xmodem.c)
+MODELLED_SOURCES := boot/resident/psci.c boot/resident/lock.c $(call sources_in,drivers)
 UNIT_SOURCES := $(sort $(wildcard tests/unit/*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,$(O)/fuzz/%,$(sort $(wildcard tests/fuzz/*.c)))
 

@@ -1,6 +1,6 @@
 /* What a file seems to be, for messages about the wrong one. */
 #include "fdt/tree.h"
-#include "linker/image.h"
+#include "boot/image.h"
 #include "tool.h"
 #include "tree_source.h"
 

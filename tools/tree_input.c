@@ -1,6 +1,6 @@
 #include "tree_input.h"
 
-#include "board/pegmatite.h"
+#include "board/pegmatite/quirk.h"
 #include "tree_source.h"
 
 #include <inttypes.h>

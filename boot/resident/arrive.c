@@ -1,7 +1,7 @@
 /* A core's way from its arrival to the kernel. */
-#include "boot/cache.h"
-#include "boot/cpu.h"
-#include "boot/world.h"
+#include "arch/resident/cache.h"
+#include "arch/cpu.h"
+#include "arch/resident/world.h"
 #include "monitor.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
  * The ways into the resident part. Each accepts secure SVC, non-secure SVC or Hyp mode, with the
  * MMU and D-cache off, and needs no stack.
  */
-#include "boot/asm.h"
+#include "arch/asm.h"
 #include "layout.h"
 
     .section .text.resident_header, "ax"

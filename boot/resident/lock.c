@@ -1,6 +1,6 @@
 /* Lamport's bakery lock, which needs no exclusive access: each core writes only its own words. */
-#include "boot/cpu.h"
-#include "drivers/timer.h"
+#include "arch/cpu.h"
+#include "drivers/resident/timer.h"
 #include "monitor.h"
 
 /* The lock is held for microseconds. */

@@ -1,8 +1,8 @@
 #include "monitor.h"
 
-#include "boot/cache.h"
-#include "boot/cpu.h"
-#include "boot/world.h"
+#include "arch/resident/cache.h"
+#include "arch/cpu.h"
+#include "arch/resident/world.h"
 
 #define SCR_NON_SECURE   (1U << 0)
 #define SCR_FIQ_MASKABLE (1U << 4) /* the kernel may change CPSR.F and CPSR.A */

@@ -1,7 +1,7 @@
 /* PSCI 1.1 and SMCCC 1.1, as far as a board without core power control can go. */
-#include "drivers/psci.h"
+#include "drivers/start/psci.h"
 
-#include "boot/cpu.h"
+#include "arch/cpu.h"
 #include "monitor.h"
 
 #define VERSION_1_1    0x10001

@@ -5,9 +5,9 @@
 #ifndef SQUIB_BOOT_RESIDENT_STATE_H
 #define SQUIB_BOOT_RESIDENT_STATE_H
 
-#include "drivers/gic.h"
-#include "drivers/gpio_power.h"
-#include "drivers/start.h"
+#include "drivers/resident/gic.h"
+#include "drivers/resident/gpio_power.h"
+#include "drivers/start/start.h"
 #include "layout.h"
 
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* The walk, translation in every form, and the survey on top of them. */
 #include "board/board.h"
-#include "board/pegmatite.h"
+#include "board/pegmatite/quirk.h"
 #include "fdt/dma.h"
 #include "fuzz.h"
 

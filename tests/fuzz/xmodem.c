@@ -1,7 +1,7 @@
 /* The input is the line. 0xa5 and then 0 is a silence; 0xa5 and any other byte is that byte. */
-#include "boot/xmodem.h"
+#include "boot/payload/xmodem.h"
 
-#include "boot/console.h"
+#include "boot/console/console.h"
 #include "fuzz.h"
 
 #define ESCAPE 0xa5

@@ -98,7 +98,7 @@ def test_a_tree_may_come_on_standard_input_in_any_form(form):
 
 
 def test_source_finds_its_includes_beside_it(shop):
-    (shop.folder / "soc.dtsi").write_text((ROOT / "board/pegmatite.dtsi").read_text())
+    (shop.folder / "soc.dtsi").write_text((ROOT / "board/pegmatite/pegmatite.dtsi").read_text())
     output = squib("check", shop.file('/dts-v1/;\n/include/ "soc.dtsi"\n')).out
     assert "console: /serial@d4030000 at 0xd4030000" in output
 

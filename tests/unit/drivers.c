@@ -1,10 +1,10 @@
 /* What drivers write to registers, which QEMU mostly does not judge. */
-#include "boot/cpu.h"
-#include "drivers/gic.h"
-#include "drivers/gpio_power.h"
-#include "drivers/start.h"
-#include "drivers/timer.h"
-#include "drivers/uart.h"
+#include "arch/cpu.h"
+#include "drivers/resident/gic.h"
+#include "drivers/resident/gpio_power.h"
+#include "drivers/start/start.h"
+#include "drivers/resident/timer.h"
+#include "drivers/serial/uart.h"
 #include "unit.h"
 
 #define UART(options, properties)                                                                  \

@@ -1,4 +1,4 @@
-#include "boot/kernel_tree.h"
+#include "boot/tree/kernel_tree.h"
 #include "fdt/edit.h"
 #include "unit.h"
 

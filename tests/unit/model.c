@@ -1,4 +1,4 @@
-#include "boot/cpu.h"
+#include "arch/cpu.h"
 #include "unit.h"
 
 #include <stdatomic.h>

@@ -1,7 +1,7 @@
-#include "boot/handoff.h"
-#include "boot/page_table.h"
-#include "boot/plan.h"
-#include "linker/image.h"
+#include "boot/cores/handoff.h"
+#include "arch/page_table.h"
+#include "boot/plan/plan.h"
+#include "boot/image.h"
 #include "unit.h"
 
 static struct span_list ram;

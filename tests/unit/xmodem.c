@@ -1,7 +1,7 @@
 /* XMODEM on a bad line. The system tests cover a good one, with sx. */
-#include "boot/xmodem.h"
+#include "boot/payload/xmodem.h"
 
-#include "boot/console.h"
+#include "boot/console/console.h"
 #include "unit.h"
 
 #define SILENCE (-1)

@@ -1,0 +1,23 @@
+/* Cache maintenance and coherency. */
+#ifndef SQUIB_ARCH_RESIDENT_CACHE_H
+#define SQUIB_ARCH_RESIDENT_CACHE_H
+
+#include "arch/span.h"
+
+/* Cleans and invalidates by address, to the point of coherency. */
+void cache_flush(struct span span);
+
+/* Turns the MMU and D-cache off, then flushes `stack`. Works in SVC and in Hyp mode. */
+void cache_turn_off(struct span stack);
+
+/* By set and way, with the D-cache off. */
+void cache_flush_all(void);
+void cache_flush_level_1(void);
+void cache_discard_level_1(void);
+
+void cache_discard_instructions(void);
+
+/* Secure only. Does nothing on a CPU that squib does not know. */
+void cache_set_coherent(bool coherent);
+
+#endif

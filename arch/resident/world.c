@@ -1,0 +1,63 @@
+#include "world.h"
+
+#include "cache.h"
+#include "arch/cpu.h"
+
+/* Only the bits that must be one, CP15 barriers and branch prediction. */
+#define SCTLR_PLAIN 0x00c50878U
+
+#define HCPTR_NO_TRAPS          0x33ffU /* only the bits that must be one */
+#define HDCR_COUNTERS           0x1fU   /* keeps all PMU counters with PL1; the rest are traps */
+#define CNTHCTL_PHYSICAL_ACCESS 3U      /* PL1 may use the physical counter and timer */
+
+bool world_is_hyp(void)
+{
+    return (CP15_READ(uint32_t, "mrs %0, cpsr") & MODE_MASK) == MODE_HYP;
+}
+
+bool world_has_hyp(void)
+{
+    return (cp15_read(ID_PFR1) & ID_PFR1_VIRTUALIZATION) != 0;
+}
+
+void world_set_vectors(uint32_t vectors)
+{
+    uint32_t control = cp15_read(SCTLR);
+
+    /* The handlers are little-endian ARM code at VBAR. */
+    control &= ~(SCTLR_HIGH_VECTORS | SCTLR_THUMB_VECTORS | SCTLR_BIG_ENDIAN);
+    /* With the MMU off an unaligned access is never safe. This makes it fault on every CPU. */
+    control |= SCTLR_ALIGNMENT;
+    /* Both work without the MMU. */
+    control |= SCTLR_ICACHE | SCTLR_PREDICTION;
+
+    cache_discard_instructions();
+    cp15_write(VBAR, vectors);
+    cpu_barrier();
+    cp15_write(SCTLR, control);
+    cpu_synchronize();
+}
+
+enum world world_of_svc(void)
+{
+    return (cp15_read(ID_PFR1) & ID_PFR1_SECURITY) != 0 && probe_secure() == 0 ? WORLD_SECURE
+                                                                               : WORLD_SVC;
+}
+
+void world_reset_non_secure(void)
+{
+    cp15_write(SCTLR, SCTLR_PLAIN);
+    if (!world_has_hyp())
+        return;
+    cp15_write(HCR, 0);
+    cp15_write(HSTR, 0);
+    cp15_write(HCPTR, HCPTR_NO_TRAPS);
+    cp15_write(HDCR, cp15_read(HDCR) & HDCR_COUNTERS);
+    cp15_write64(VTTBR, 0); /* its VMID tags TLB entries even with stage 2 off */
+    cp15_write(VPIDR, cp15_read(MIDR));
+    cp15_write(VMPIDR, cp15_read(MPIDR));
+    if (cpu_has_timer()) {
+        cp15_write(CNTHCTL, CNTHCTL_PHYSICAL_ACCESS);
+        cp15_write64(CNTVOFF, 0); /* all cores must agree on the time */
+    }
+}

@@ -1,0 +1,33 @@
+/* The stage's voice. What is said before there is a console is kept until there is one. */
+#ifndef SQUIB_BOOT_CONSOLE_CONSOLE_H
+#define SQUIB_BOOT_CONSOLE_CONSOLE_H
+
+#include "board/board.h"
+#include "arch/resident/world.h"
+
+/* Switches to this board's console. If it has none that works, the one before stays. */
+void console_open(const struct board *board);
+bool console_is_open(void);
+
+/* Raw bytes. console_get() returns -1 when none came in time. */
+void console_put(uint8_t byte);
+int32_t console_get(uint32_t timeout_ms);
+
+/* Waits until the last byte has left, as the kernel may reset the UART. */
+void console_drain(void);
+
+/* One line. Knows %s, %u, %x and %08x. */
+__attribute__((format(printf, 1, 2))) void say(const char *format, ...);
+
+/* "SUBJECT: PATH CAUSE". Finding the path costs a pass over the tree, so this is for errors. */
+void say_problem(const char *subject, const struct dt_tree *tree, struct problem problem);
+void say_overhang(const struct dt_tree *tree, dt_node node);
+
+/* "LABEL 0xFIRST-0xLAST", or nothing for an empty span. */
+void say_span(const char *label, struct span span);
+
+const char *world_name(enum world world);
+
+_Noreturn void halt(void);
+
+#endif

@@ -1,0 +1,73 @@
+#include "zimage.h"
+
+#include "arch/span.h"
+#include "boot/image.h"
+
+#include <string.h>
+
+#define TABLE_MAGIC        0x45454545U
+#define TABLE_MAGIC_OFFSET 0x34U
+#define TABLE_OFFSET       0x38U
+#define TAG_KERNEL_SIZE    0x5a534c4bU /* "KLSZ" */
+
+enum { TAG_WORDS, TAG_TYPE, TAG_SIZE_OFFSET, TAG_BSS_SIZE, TAG_TEXT_OFFSET };
+
+#define PAGE_TABLE_SIZE     0x5000U /* just below the kernel's text */
+#define LOWEST_TEXT_OFFSET  0x8000U
+#define HIGHEST_TEXT_OFFSET 0x308000U
+#define LARGEST_KERNEL      (1024 * MIB)
+
+/* 0 beyond the end. The unpacked size follows the compressed data, at any alignment. */
+static uint32_t word_at(struct dt_value kernel, uint32_t offset)
+{
+    uint32_t word = 0;
+
+    if (offset < kernel.size && kernel.size - offset >= sizeof word)
+        memcpy(&word, (const uint8_t *)kernel.data + offset, sizeof word);
+    return word;
+}
+
+static uint32_t find_size_tag(struct dt_value kernel)
+{
+    uint32_t tag =
+        word_at(kernel, TABLE_MAGIC_OFFSET) == TABLE_MAGIC ? word_at(kernel, TABLE_OFFSET) : 0;
+
+    while (tag != 0) {
+        uint32_t words = word_at(kernel, tag);
+
+        if (words <= TAG_TYPE || words > kernel.size / 4)
+            return 0;
+        if (words > TAG_BSS_SIZE && word_at(kernel, tag + 4 * TAG_TYPE) == TAG_KERNEL_SIZE)
+            break;
+        tag += 4 * words;
+    }
+    return tag;
+}
+
+struct unpacking zimage_unpacking(struct dt_value kernel)
+{
+    struct unpacking area = {0, 0, false};
+    uint32_t text_offset = HIGHEST_TEXT_OFFSET;
+    /* Without a table: more than xz gains on a kernel, and room for its bss. */
+    uint64_t size = 5ULL * kernel.size + 4ULL * MIB;
+
+    if (word_at(kernel, ZIMAGE_MAGIC_OFFSET) != ZIMAGE_MAGIC)
+        return area;
+    area.start = LOWEST_TEXT_OFFSET - PAGE_TABLE_SIZE;
+
+    const uint32_t tag = find_size_tag(kernel);
+    if (tag != 0) {
+        area.stated = true;
+        size = (uint64_t)word_at(kernel, word_at(kernel, tag + 4 * TAG_SIZE_OFFSET)) +
+               word_at(kernel, tag + 4 * TAG_BSS_SIZE);
+        if (word_at(kernel, tag) > TAG_TEXT_OFFSET) {
+            text_offset = word_at(kernel, tag + 4 * TAG_TEXT_OFFSET);
+            area.start = text_offset > PAGE_TABLE_SIZE && text_offset < LARGEST_KERNEL
+                             ? text_offset - PAGE_TABLE_SIZE
+                             : 0;
+        }
+    }
+    size += text_offset;
+    area.end = size < LARGEST_KERNEL ? (uint32_t)size : LARGEST_KERNEL;
+    return area;
+}

@@ -1,0 +1,52 @@
+#include "timer.h"
+
+#include "arch/cpu.h"
+
+/* The top of the usual range, so that a wait errs on the long side. */
+#define ASSUMED_HZ 50000000U
+
+/* When the counter stands still, polls measure the time. This is a rough figure for a fast CPU. */
+#define POLLS_PER_MILLISECOND 4096U
+
+static uint32_t ticks_per_millisecond = ASSUMED_HZ / 1000;
+
+static uint32_t count_now(void)
+{
+    return cpu_has_timer() ? cpu_counter() : 0;
+}
+
+uint32_t timer_open(uint32_t stated_hz)
+{
+    uint32_t hz = stated_hz != 0 || !cpu_has_timer() ? stated_hz : cpu_counter_frequency();
+
+    ticks_per_millisecond = (hz != 0 ? hz : ASSUMED_HZ) / 1000 + 1;
+    return hz;
+}
+
+struct deadline deadline_in(uint32_t milliseconds)
+{
+    return (struct deadline){(uint64_t)milliseconds * ticks_per_millisecond, count_now(), 0};
+}
+
+bool deadline_passed(struct deadline *deadline)
+{
+    uint32_t now = count_now();
+    uint32_t ticks = now - deadline->last_count;
+
+    deadline->last_count = now;
+    if (ticks == 0 && ++deadline->polls_unmoved == POLLS_PER_MILLISECOND)
+        ticks = ticks_per_millisecond;
+    if (ticks != 0)
+        deadline->polls_unmoved = 0;
+    deadline->ticks_left -= ticks < deadline->ticks_left ? ticks : deadline->ticks_left;
+    cpu_relax();
+    return deadline->ticks_left == 0;
+}
+
+void timer_delay(uint32_t milliseconds)
+{
+    struct deadline deadline = deadline_in(milliseconds);
+
+    while (!deadline_passed(&deadline))
+        continue;
+}

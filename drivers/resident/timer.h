@@ -1,0 +1,24 @@
+/* Time limits, by the generic timer. They hold even where it is absent or has not been started. */
+#ifndef SQUIB_DRIVERS_RESIDENT_TIMER_H
+#define SQUIB_DRIVERS_RESIDENT_TIMER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct deadline {
+    uint64_t ticks_left;
+    uint32_t last_count;
+    uint32_t polls_unmoved;
+};
+
+/* `stated_hz` is the tree's clock-frequency, or 0. Returns the frequency, or 0 if none is known. */
+uint32_t timer_open(uint32_t stated_hz);
+
+struct deadline deadline_in(uint32_t milliseconds);
+
+/* Call this in the waiting loop, at least once a second. */
+bool deadline_passed(struct deadline *deadline);
+
+void timer_delay(uint32_t milliseconds);
+
+#endif

@@ -1,0 +1,106 @@
+/* The 16550 and its kin, among them Marvell's PXA UART. */
+#include "arch/cpu.h"
+#include "uart.h"
+
+enum {
+    DATA = 0,
+    INTERRUPT_ENABLE = 1,
+    FIFO_CONTROL = 2,
+    LINE_CONTROL = 3,
+    LINE_STATUS = 5,
+    DIVISOR_LOW = 0, /* these two while LINE_DIVISOR is set */
+    DIVISOR_HIGH = 1,
+};
+
+#define PXA_UNIT_ENABLE (1U << 6)
+#define FIFO_ENABLE     (1U << 0)
+#define LINE_LENGTH     3U
+#define LINE_PARITY     (1U << 3)
+#define LINE_EVEN       (1U << 4)
+#define LINE_DIVISOR    (1U << 7)
+#define STATUS_RX_READY (1U << 0)
+#define STATUS_TX_READY (1U << 5)
+#define STATUS_IDLE     (1U << 6)
+
+static uint32_t address(const struct uart *uart, uint32_t index)
+{
+    return uart->base + (index << uart->register_shift);
+}
+
+static uint32_t get(const struct uart *uart, uint32_t index)
+{
+    return mmio_read_sized(address(uart, index), uart->register_width);
+}
+
+static void set(const struct uart *uart, uint32_t index, uint32_t value)
+{
+    mmio_write_sized(address(uart, index), uart->register_width, value);
+}
+
+static void set_line(const struct uart *uart, const struct board_console *console, uint32_t baud,
+                     uint32_t clock)
+{
+    uint32_t divisor = (clock / 16 + baud / 2) / baud;
+
+    /* Without a known clock, the divisor of an earlier loader is the best there is. */
+    if (divisor != 0) {
+        set(uart, LINE_CONTROL, LINE_DIVISOR);
+        set(uart, DIVISOR_LOW, divisor & 0xff);
+        set(uart, DIVISOR_HIGH, divisor >> 8);
+    }
+    set(uart, LINE_CONTROL,
+        (console->data_bits - 5) | (console->parity != 'n' ? LINE_PARITY : 0) |
+            (console->parity == 'e' ? LINE_EVEN : 0));
+    set(uart, FIFO_CONTROL, FIFO_ENABLE);
+}
+
+static const char *ns16550_open(struct uart *uart, const struct board *board,
+                                const struct board_console *console)
+{
+    const struct dt_tree *tree = &board->tree;
+    const dt_node node = console->device.node;
+    /* As in Linux, a PXA UART has word registers whatever the tree says. */
+    const bool pxa = console->device.kind == DEVICE_PXA_UART;
+    const uint32_t width = pxa ? 4 : dt_get_cell(tree, node, "reg-io-width", 1);
+
+    uart->base += dt_get_cell(tree, node, "reg-offset", 0);
+    uart->register_width = width;
+    uart->register_shift = pxa ? 2 : dt_get_cell(tree, node, "reg-shift", 0);
+    if ((width != 1 && width != 2 && width != 4) || uart->register_shift > 8 ||
+        address(uart, 1) % width != 0)
+        return "has a bad reg-shift or reg-io-width";
+    if (probe_read(address(uart, LINE_STATUS), width) != 0)
+        return "does not answer";
+
+    /* Five data bits is the state after reset: no loader has set the line up. */
+    uint32_t baud =
+        console->baud != 0 ? console->baud : dt_get_cell(tree, node, "current-speed", 0);
+    if (baud != 0 || (get(uart, LINE_CONTROL) & LINE_LENGTH) == 0) {
+        uart_drain(uart);
+        set_line(uart, console, baud != 0 ? baud : UART_DEFAULT_BAUD, uart_clock(board, node));
+    }
+    if (pxa)
+        set(uart, INTERRUPT_ENABLE, get(uart, INTERRUPT_ENABLE) | PXA_UNIT_ENABLE);
+    return NULL;
+}
+
+static bool ns16550_try_put(const struct uart *uart, uint8_t byte)
+{
+    if (!(get(uart, LINE_STATUS) & STATUS_TX_READY))
+        return false;
+    set(uart, DATA, byte);
+    return true;
+}
+
+static int32_t ns16550_try_get(const struct uart *uart)
+{
+    return get(uart, LINE_STATUS) & STATUS_RX_READY ? (uint8_t)get(uart, DATA) : -1;
+}
+
+static bool ns16550_is_idle(const struct uart *uart)
+{
+    return (get(uart, LINE_STATUS) & STATUS_IDLE) != 0;
+}
+
+const struct uart_driver ns16550_driver = {ns16550_open, ns16550_try_put, ns16550_try_get,
+                                           ns16550_is_idle};

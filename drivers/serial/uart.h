@@ -1,0 +1,36 @@
+/* Polled serial ports. A driver never waits; the time limits are all in uart.c. */
+#ifndef SQUIB_DRIVERS_SERIAL_UART_H
+#define SQUIB_DRIVERS_SERIAL_UART_H
+
+#include "board/board.h"
+
+#define UART_DEFAULT_BAUD 115200U
+
+struct uart {
+    const struct uart_driver *driver;
+    uint32_t base;
+    uint32_t register_shift;
+    uint32_t register_width;
+};
+
+struct uart_driver {
+    /* Returns NULL, or a phrase about the UART's node. */
+    const char *(*open)(struct uart *uart, const struct board *board,
+                        const struct board_console *console);
+    bool (*try_put)(const struct uart *uart, uint8_t byte);
+    int32_t (*try_get)(const struct uart *uart); /* -1 when nothing has come */
+    bool (*is_idle)(const struct uart *uart);
+};
+
+extern const struct uart_driver pl011_driver, ns16550_driver;
+
+const char *uart_open(struct uart *uart, const struct board *board,
+                      const struct board_console *console);
+bool uart_put(const struct uart *uart, uint8_t byte);
+int32_t uart_get(const struct uart *uart, uint32_t timeout_ms);
+void uart_drain(const struct uart *uart);
+
+/* The UART's `clock-frequency`, or that of its first clock if that is fixed; else 0. */
+uint32_t uart_clock(const struct board *board, dt_node node);
+
+#endif

@@ -1,0 +1,37 @@
+/* BCM2836: each waiting core jumps to the address in the last of its four mailboxes. */
+#include "arch/cpu.h"
+#include "start.h"
+
+#define MAILBOX_SET   0x8c
+#define MAILBOX_CLEAR 0xcc /* also where it is read */
+#define CORE_STRIDE   0x10
+#define CORE_COUNT    4U
+
+static void bcm2836_close(const struct starter *starter, bool as_found)
+{
+    (void)as_found; /* a core that waits had an empty one */
+    for (uint32_t core = 0; core < CORE_COUNT; core++)
+        mmio_write(starter->device->base[0] + MAILBOX_CLEAR + core * CORE_STRIDE, UINT32_MAX);
+}
+
+static const char *bcm2836_open(struct starter *starter)
+{
+    return probe_read(starter->device->base[0] + MAILBOX_CLEAR, 4) == 0 ? NULL : "does not answer";
+}
+
+static const char *bcm2836_call(const struct starter *starter, uint32_t mpidr,
+                                struct mailbox *mailbox)
+{
+    const uint32_t core = mpidr & 0xff;
+    const uint32_t base = starter->device->base[0] + core * CORE_STRIDE;
+
+    if (core >= CORE_COUNT)
+        return "has no mailbox";
+    *mailbox = (struct mailbox){base + MAILBOX_CLEAR,
+                                MAILBOX_EXISTS | MAILBOX_WRITE_CLEARS | MAILBOX_SLEEP_WFE};
+    mmio_write(base + MAILBOX_SET, starter->entry);
+    return NULL;
+}
+
+const struct start_method bcm2836_method = {"BCM2836 mailboxes", bcm2836_open, bcm2836_call,
+                                            bcm2836_close};

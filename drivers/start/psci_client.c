@@ -1,0 +1,57 @@
+/* Starting cores through PSCI firmware that was there before squib. */
+#include "arch/cpu.h"
+#include "psci.h"
+#include "start.h"
+
+static int32_t invoke(const struct starter *starter, uint32_t function, uint32_t first,
+                      uint32_t second)
+{
+    cpu_barrier();
+    return starter->firmware.uses_hvc ? probe_hvc(function, first, second, 0)
+                                      : probe_smc(function, first, second, 0);
+}
+
+static const char *psci_open(struct starter *starter)
+{
+    const dt_node node = starter->device->node;
+    const struct dt_value method = dt_get(starter->tree, node, "method");
+    struct firmware *firmware = &starter->firmware;
+
+    *firmware = (struct firmware){dt_string_is(method, "hvc"), PSCI_CPU_ON, PSCI_CPU_OFF};
+    if (!firmware->uses_hvc && !dt_string_is(method, "smc"))
+        return "has no smc or hvc method";
+    if (starter->device->kind != DEVICE_PSCI_0_1)
+        return NULL;
+    firmware->cpu_on = dt_get_cell(starter->tree, node, "cpu_on", 0);
+    firmware->cpu_off = dt_get_cell(starter->tree, node, "cpu_off", 0);
+    return firmware->cpu_on != 0 && firmware->cpu_off != 0 ? NULL : "lacks cpu_on or cpu_off";
+}
+
+static const char *psci_call(const struct starter *starter, uint32_t mpidr, struct mailbox *mailbox)
+{
+    (void)mailbox;
+    switch (invoke(starter, starter->firmware.cpu_on, mpidr, starter->entry)) {
+    case PSCI_SUCCESS:
+        return NULL;
+    case PSCI_INVALID_PARAMETERS:
+        return "is unknown to the firmware";
+    case PSCI_NOT_SUPPORTED:
+        return "finds no firmware with CPU_ON";
+    default:
+        return "is refused by the firmware";
+    }
+}
+
+static void psci_close(const struct starter *starter, bool as_found)
+{
+    (void)starter;
+    (void)as_found;
+}
+
+bool psci_core_is_off(const struct starter *starter, uint32_t mpidr)
+{
+    return starter->device->kind == DEVICE_PSCI_0_1 ||
+           invoke(starter, PSCI_AFFINITY_INFO, mpidr, 0) == PSCI_AFFINITY_OFF;
+}
+
+const struct start_method psci_method = {"PSCI firmware", psci_open, psci_call, psci_close};

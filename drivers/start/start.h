@@ -1,0 +1,59 @@
+/* Ways to make a waiting core jump to an address. */
+#ifndef SQUIB_DRIVERS_START_START_H
+#define SQUIB_DRIVERS_START_START_H
+
+#include "board/board.h"
+
+#define WINDOW_WORDS 3U /* all that squib writes of the window's 32 bytes */
+
+enum mailbox_style {
+    MAILBOX_EXISTS = 1 << 0,
+    MAILBOX_IS_CODE = 1 << 1,      /* run the mailbox itself, not the address in it */
+    MAILBOX_WRITE_CLEARS = 1 << 2, /* the core empties it by writing back what it read */
+    MAILBOX_SLEEP_WFE = 1 << 3,    /* without either, it is not known how a kernel wakes cores */
+    MAILBOX_SLEEP_WFI = 1 << 4,
+};
+
+/* How a core waited before squib, so that it can wait for the kernel in the same way. */
+struct mailbox {
+    uint32_t address;
+    uint32_t style;
+};
+
+struct firmware {
+    uint32_t uses_hvc;
+    uint32_t cpu_on;
+    uint32_t cpu_off;
+};
+
+struct starter {
+    const struct start_method *method;
+    const struct dt_tree *tree;
+    const struct device *device;
+    uint32_t entry;
+    union { /* the method's own */
+        struct {
+            bool is_mailbox;
+            uint32_t saved[WINDOW_WORDS];
+        };
+        struct firmware firmware;
+    };
+};
+
+/* The phrases that these return are about the device's node for open(), the core's for call(). */
+struct start_method {
+    const char *name;
+    /* Checks the device, and posts the entry where all cores share one mailbox. */
+    const char *(*open)(struct starter *starter);
+    /* The caller then wakes the cores, by an event and by an interrupt. */
+    const char *(*call)(const struct starter *starter, uint32_t mpidr, struct mailbox *mailbox);
+    /* Empties the mailbox. With `as_found`, it gets back what it held before. */
+    void (*close)(const struct starter *starter, bool as_found);
+};
+
+extern const struct start_method window_method, vexpress_method, bcm2836_method, psci_method;
+
+/* Whether the firmware says that the core is off. PSCI 0.1 cannot tell, and is believed. */
+bool psci_core_is_off(const struct starter *starter, uint32_t mpidr);
+
+#endif

@@ -1,0 +1,113 @@
+/* What a configuration asks for, and whether that can be booted. */
+#include "../fit.h"
+
+#include <string.h>
+
+static const struct {
+    const char *property; /* in the configuration */
+    const char *type;     /* of the image */
+} parts[FIT_PART_COUNT] = {
+    [FIT_KERNEL] = {"kernel", "kernel"},
+    [FIT_RAMDISK] = {"ramdisk", "ramdisk"},
+    [FIT_TREE] = {"fdt", "flat_dt"},
+};
+
+/* Leaves `address` alone when the property is absent. */
+static bool read_address(struct fit *fit, const struct fit_image *image, const char *name,
+                         uint32_t *address, bool *present)
+{
+    struct dt_value value = dt_get(&fit->tree, image->node, name);
+
+    *present = value.data != NULL;
+    if (!*present)
+        return true;
+    if (value.size != 4 && (value.size != 8 || dt_cell(value, 0, 0) != 0))
+        return fit_refuse(fit, image->name, "has no 32-bit address in", name);
+    *address = dt_cell(value, value.size / 4 - 1, 0);
+    return true;
+}
+
+static bool read_entry(struct fit *fit, struct fit_image *kernel)
+{
+    uint32_t entry = kernel->load;
+    bool present;
+
+    if (!read_address(fit, kernel, "entry", &entry, &present))
+        return false;
+    kernel->entry_offset = entry - kernel->load;
+    if (kernel->entry_offset >= kernel->data.size)
+        return fit_refuse(fit, kernel->name, "has its entry outside the image", NULL);
+    /* An odd entry is Thumb code. */
+    if (kernel->load % 4 != 0 || entry % 4 == 2)
+        return fit_refuse(fit, kernel->name, "has a misaligned load or entry", NULL);
+    return true;
+}
+
+static bool absent_or(struct fit *fit, const struct fit_image *image, const char *property,
+                      const char *wanted, const char *cause)
+{
+    struct dt_value value = dt_get(&fit->tree, image->node, property);
+
+    return !value.data || dt_string_is(value, wanted) ||
+           fit_refuse(fit, image->name, cause, dt_string(value));
+}
+
+static bool read_image(struct fit *fit, enum fit_part part, struct fit_image *image)
+{
+    struct dt_value type = dt_get(&fit->tree, image->node, "type");
+    bool runs_anywhere = part == FIT_KERNEL && dt_string_is(type, "kernel_noload");
+
+    if (!runs_anywhere && !dt_string_is(type, parts[part].type))
+        return fit_refuse(fit, image->name, "has unsupported type", dt_string(type));
+    /* The kernel unpacks its ramdisk itself. */
+    if (part != FIT_RAMDISK &&
+        !absent_or(fit, image, "compression", "none", "has unsupported compression"))
+        return false;
+    if (part == FIT_KERNEL && !absent_or(fit, image, "arch", "arm", "has unsupported arch"))
+        return false;
+    if (dt_child(&fit->tree, image->node, "cipher") != DT_NO_NODE)
+        return fit_refuse(fit, image->name, "needs unsupported", "cipher");
+    image->data = fit_image_data(fit, image->node);
+    if (!image->data.data)
+        return fit_refuse(fit, image->name, "has its data missing or cut off", NULL);
+    if (!read_address(fit, image, "load", &image->load, &image->has_load))
+        return false;
+
+    /* As in U-Boot, a load address of 0 means "anywhere" for all but a kernel. */
+    if (runs_anywhere || (part != FIT_KERNEL && image->load == 0))
+        image->has_load = false;
+    return part != FIT_KERNEL || read_entry(fit, image);
+}
+
+bool fit_read_configuration(struct fit *fit, dt_node node, struct fit_configuration *configuration)
+{
+    static const char *const unsupported[] = {"loadables", "firmware", "fpga"};
+    const struct dt_tree *tree = &fit->tree;
+
+    if (node == DT_NO_NODE)
+        return fit_refuse(fit, "the FIT", "lacks its default configuration", NULL);
+    *configuration = (struct fit_configuration){.name = dt_name(tree, node),
+                                                .cmdline = dt_get_string(tree, node, "cmdline")};
+
+    for (uint32_t index = 0; index < sizeof unsupported / sizeof unsupported[0]; index++) {
+        if (dt_get(tree, node, unsupported[index]).data)
+            return fit_refuse(fit, configuration->name, "needs unsupported", unsupported[index]);
+    }
+    for (enum fit_part part = 0; part < FIT_PART_COUNT; part++) {
+        struct dt_value names = dt_get(tree, node, parts[part].property);
+        struct fit_image *image = &configuration->part[part];
+
+        if (!names.data && part != FIT_KERNEL)
+            continue;
+        image->name = dt_string(names);
+        if (!image->name || dt_next_string(names, image->name))
+            return fit_refuse(fit, configuration->name, "must name exactly one",
+                              parts[part].property);
+        image->node = dt_child(tree, fit->images, image->name);
+        if (image->node == DT_NO_NODE)
+            return fit_refuse(fit, configuration->name, "names the missing image", image->name);
+        if (!read_image(fit, part, image))
+            return false;
+    }
+    return true;
+}

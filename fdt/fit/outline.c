@@ -1,0 +1,142 @@
+/* A FIT's outline: its extent, its seal and its configurations. */
+#include "../fit.h"
+
+#include "../walk.h"
+
+#include <string.h>
+
+bool fit_refuse(struct fit *fit, const char *subject, const char *cause, const char *detail)
+{
+    fit->fault = (struct fit_fault){subject, cause, detail};
+    return false;
+}
+
+static uint32_t word_aligned(uint32_t size)
+{
+    return (size + 3) & ~3U;
+}
+
+struct dt_value fit_image_data(const struct fit *fit, dt_node image)
+{
+    const struct dt_tree *tree = &fit->tree;
+    struct dt_value embedded = dt_get(tree, image, "data");
+
+    if (embedded.data)
+        return embedded;
+    uint32_t size = dt_get_cell(tree, image, "data-size", UINT32_MAX);
+    uint64_t start = dt_get_cell(tree, image, "data-position", 0);
+    if (start == 0)
+        start = word_aligned(tree->total_size) +
+                (uint64_t)dt_get_cell(tree, image, "data-offset", UINT32_MAX);
+    if (start + size > fit->available)
+        return (struct dt_value){NULL, 0};
+    return (struct dt_value){tree->blob + start, size};
+}
+
+/*
+ * The names come last, so a write that stops short loses them together with the seal. Without
+ * this check, a configuration would quietly lose the property whose name is gone.
+ */
+static bool names_are_whole(const struct dt_tree *tree)
+{
+    char previous = '\0';
+
+    for (uint32_t at = 0; at < tree->strings_size; previous = tree->strings[at++]) {
+        char letter = tree->strings[at];
+        if (letter == '\0' ? previous == '\0' : letter <= ' ' || letter > '~')
+            return false;
+    }
+    return true;
+}
+
+static enum dt_error read_outline(struct fit *fit)
+{
+    struct dt_walk walk;
+
+    fit->images = fit->configurations = DT_NO_NODE;
+    fit->size = fit->tree.total_size;
+    for (dt_walk_start(&walk, &fit->tree); dt_walk_next(&walk);) {
+        if (walk.depth == 1 && strcmp(walk.name, "images") == 0)
+            fit->images = walk.node;
+        if (walk.depth == 1 && strcmp(walk.name, "configurations") == 0)
+            fit->configurations = walk.node;
+        if (walk.depth != 2 || walk.level[1].node != fit->images)
+            continue;
+
+        struct dt_value data = fit_image_data(fit, walk.node);
+        const uint8_t *start = data.data;
+        if (start && (uint32_t)(start - fit->tree.blob) + data.size > fit->size)
+            fit->size = (uint32_t)(start - fit->tree.blob) + data.size;
+    }
+    fit->size = word_aligned(fit->size);
+    return walk.error == DT_OK && !names_are_whole(&fit->tree) ? DT_DAMAGED : walk.error;
+}
+
+bool fit_open(struct fit *fit, const void *blob, uint32_t available)
+{
+    fit->available = available < INT32_MAX ? available : INT32_MAX;
+    enum dt_error error = dt_open(&fit->tree, blob, fit->available);
+
+    if (error == DT_OK)
+        error = read_outline(fit);
+    if (error != DT_OK)
+        return fit_refuse(fit, "the FIT", dt_error_text(error), NULL);
+    if (fit->images == DT_NO_NODE || dt_first_child(&fit->tree, fit->configurations) == DT_NO_NODE)
+        return fit_refuse(fit, "the FIT", "lacks /images or /configurations", NULL);
+
+    fit->seal = FIT_UNSEALED;
+    if (fit->size + FIT_SEAL_SIZE <= fit->available) {
+        uint32_t word = fdt32_to_cpu(*(const fdt32_t *)(fit->tree.blob + fit->size));
+        if (word == FIT_SEAL_METADATA || word == FIT_SEAL_WHOLE)
+            fit->seal = (enum fit_seal)word;
+    }
+    return true;
+}
+
+/* What a configuration is for: its own `compatible`, or else that of its tree. */
+static struct dt_value compatible_of(const struct fit *fit, dt_node configuration)
+{
+    struct dt_value own = dt_get(&fit->tree, configuration, "compatible");
+    const char *name = dt_get_string(&fit->tree, configuration, "fdt");
+    struct dt_tree tree;
+
+    if (own.data || !name)
+        return own;
+    struct dt_value data = fit_image_data(fit, dt_child(&fit->tree, fit->images, name));
+    if (dt_open(&tree, data.data, data.size) != DT_OK)
+        return own;
+    return dt_get(&tree, tree.root, "compatible");
+}
+
+/* A board lists its most exact name first, so a lower rank is a better match. */
+static uint32_t rank(const struct fit *fit, dt_node configuration, struct dt_value board)
+{
+    struct dt_value offered = compatible_of(fit, configuration);
+    uint32_t position = 0;
+
+    for (const char *name = dt_string(board); name;
+         name = dt_next_string(board, name), position++) {
+        if (dt_string_index(offered, name) >= 0)
+            return position;
+    }
+    return UINT32_MAX;
+}
+
+dt_node fit_choose(const struct fit *fit, struct dt_value compatible)
+{
+    const char *name = dt_get_string(&fit->tree, fit->configurations, "default");
+    dt_node each = dt_first_child(&fit->tree, fit->configurations);
+    dt_node best = name ? dt_child(&fit->tree, fit->configurations, name) : each;
+
+    if (!compatible.data)
+        return best;
+    for (uint32_t best_rank = rank(fit, best, compatible); each != DT_NO_NODE;
+         each = dt_next_sibling(&fit->tree, each)) {
+        uint32_t each_rank = rank(fit, each, compatible);
+        if (each_rank < best_rank) {
+            best = each;
+            best_rank = each_rank;
+        }
+    }
+    return best;
+}

@@ -1,0 +1,158 @@
+/* `squib check`: what is wrong with a tree's addresses. */
+#include "check.h"
+
+#include "board/pegmatite/quirk.h"
+
+#include <fnmatch.h>
+#include <inttypes.h>
+
+static uint32_t findings[2];
+
+/* What the walk has passed on the way to the current node, by depth. */
+static struct ancestor {
+    bool in_use;
+    bool holds_devices; /* its children are sure to need CPU addresses */
+    bool is_sram;
+    bool is_mbus; /* Marvell's: a device lists every chip select, and a board maps those in use */
+    bool has_own_space; /* it, or a node above, is reached by an identifier */
+    struct sram_child *children;
+} ancestors[DT_MAX_DEPTH];
+
+struct sram_child {
+    struct sram_child *next;
+    const char *path;
+    uint64_t address;
+    uint64_t size;
+};
+
+void report_finding(enum severity severity, const char *subject, const char *finding)
+{
+    findings[severity]++;
+    printf("%s: %s: %s\n", severity == SEVERITY_ERROR ? "error" : "warning", subject, finding);
+}
+
+void report_node(const struct dt_walk *walk, enum severity severity, const char *finding)
+{
+    report_finding(ancestors[walk->depth].in_use ? severity : SEVERITY_WARNING,
+                   path_of(walk, walk->node), finding);
+}
+
+static void note_ancestor(const struct dt_walk *walk)
+{
+    const struct dt_value compatible = walk->property[DT_COMPATIBLE];
+    struct ancestor *self = &ancestors[walk->depth];
+    const bool is_root = walk->depth == 0;
+
+    *self = (struct ancestor){
+        .in_use = (is_root || self[-1].in_use) &&
+                  (dt_walk_enabled(walk, false) || dt_walk_enabled(walk, true)),
+        .is_sram = dt_string_index(compatible, "mmio-sram") >= 0,
+        .is_mbus = dt_string(compatible) && fnmatch("marvell,*mbus", dt_string(compatible), 0) == 0,
+        .has_own_space =
+            !is_root && (self[-1].has_own_space || walk->level[walk->depth - 1].cells.size == 0),
+    };
+    self->holds_devices = self->is_sram || dt_string_index(compatible, "simple-bus") >= 0;
+}
+
+/* Partitions and fuse cells have offsets in `reg`, and I2C devices numbers: these are no fault. */
+static void check_unmapped(const struct dt_walk *walk, const struct dt_region *region,
+                           const char *entry, bool is_first)
+{
+    const int32_t depth = depth_of(walk, region->stopped_at);
+    const struct ancestor *bus = &ancestors[depth];
+    const char *finding = text("%s has no address: %s", entry, status_text(walk, region));
+
+    if (region->status == DT_IDENTIFIER) {
+        if (walk->level[depth].ranges.size != 0 || (depth < walk->depth - 1 && bus->holds_devices))
+            report_node(walk, SEVERITY_WARNING, finding);
+    } else if (region->status == DT_NO_RANGES) {
+        if (bus->has_own_space ||
+            dt_name_is(dt_name(walk->tree, region->stopped_at), "partitions") ||
+            dt_name_is(walk->name, "partition"))
+            return;
+        report_node(walk, bus->holds_devices ? SEVERITY_ERROR : SEVERITY_WARNING, finding);
+    } else {
+        const bool optional = region->status == DT_NO_WINDOW && bus->is_mbus && !is_first;
+        report_node(walk, optional ? SEVERITY_WARNING : SEVERITY_ERROR, finding);
+    }
+}
+
+static void check_sram_child(const struct dt_walk *walk, const struct dt_region *region)
+{
+    struct sram_child **first = &ancestors[walk->depth - 1].children;
+    struct sram_child *child = resize(NULL, sizeof *child);
+
+    for (const struct sram_child *other = *first; other; other = other->next) {
+        if (region->address - other->address < other->size ||
+            other->address - region->address < region->size)
+            report_node(walk, SEVERITY_ERROR,
+                        text("overlaps %s in the SRAM, at 0x%" PRIx64, other->path,
+                             region->address > other->address ? region->address : other->address));
+    }
+    *child = (struct sram_child){*first, path_of(walk, walk->node), region->address, region->size};
+    *first = child;
+}
+
+static void check_entry(const struct dt_walk *walk, const struct dt_reg *reg, uint32_t index)
+{
+    const struct dt_region region = dt_translate(walk, reg, index);
+    const char *entry = text("%s[%u]", reg_name(walk), index);
+
+    if (region.status != DT_MAPPED) {
+        check_unmapped(walk, &region, entry, index == 0);
+        return;
+    }
+    for (enum dt_doubt doubt = 0; doubt < DT_DOUBT_COUNT; doubt++) {
+        if (region.doubt[doubt] != DT_NO_NODE)
+            report_node(walk, SEVERITY_WARNING,
+                        text("%s at 0x%" PRIx64 ": %s", entry, region.address,
+                             doubt_text(walk, &region, doubt)));
+    }
+    if (ancestors[walk->depth - 1].is_sram && region.size != 0)
+        check_sram_child(walk, &region);
+}
+
+static void check_windows(const struct dt_walk *walk, const char *property)
+{
+    const struct dt_level *level = &walk->level[walk->depth];
+    const uint32_t size = dt_get(walk->tree, walk->node, property).size;
+    const uint64_t cells =
+        (uint64_t)level->cells.address + level[-1].cells.address + level->cells.size;
+
+    if (size != 0 && (cells == 0 || size % (4 * cells) != 0))
+        report_node(walk, SEVERITY_WARNING,
+                    text("%s is cut off: it has %u bytes, and a window takes %u+%u+%u cells",
+                         property, size, level->cells.address, level[-1].cells.address,
+                         level->cells.size));
+}
+
+static void check_node(const struct dt_walk *walk, bool quirks)
+{
+    const struct dt_reg reg = pegmatite_reg(walk, quirks);
+
+    check_windows(walk, "ranges");
+    check_windows(walk, "dma-ranges");
+    /* With the wrong cell counts, whatever else the entries seem to say is noise. */
+    if (reg.count == 0 || check_cells(walk, reg))
+        return;
+    for (uint32_t index = 0; index < reg.count; index++)
+        check_entry(walk, &reg, index);
+}
+
+int check_command(int argc, char **argv)
+{
+    const struct tree_input input = read_tree_operand(argc, argv, 1, "a DTB");
+    struct dt_walk walk;
+
+    for (dt_walk_start(&walk, &input.tree); dt_walk_next(&walk);) {
+        note_ancestor(&walk);
+        if (walk.depth > 0)
+            check_node(&walk, input.quirks);
+    }
+    expect_sound_walk(&input, &walk);
+    check_board(&input.tree);
+    printf("%s: %u error%s, %u warning%s\n", input.file.name, findings[SEVERITY_ERROR],
+           findings[SEVERITY_ERROR] == 1 ? "" : "s", findings[SEVERITY_WARNING],
+           findings[SEVERITY_WARNING] == 1 ? "" : "s");
+    return findings[SEVERITY_ERROR] > 0 ? EXIT_FOUND_FAULT : EXIT_SOUND;
+}
