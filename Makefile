@@ -29,7 +29,7 @@ COMMON_FLAGS = -std=gnu11 $(WARNINGS) -g -ffile-prefix-map=$(CURDIR)=. \
 sources_in = $(sort $(wildcard $(foreach folder,$(1),$(folder)/*.[cS] $(folder)/*/*.[cS])))
 
 FDT_SOURCES   := $(call sources_in,fdt)
-BOARD_SOURCES := $(call sources_in,board) arch/span.c
+BOARD_SOURCES := $(call sources_in,board drivers) arch/span.c
 
 .DELETE_ON_ERROR:
 .PHONY: all clean help run setup-build setup-run setup-test setup-lint

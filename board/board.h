@@ -14,9 +14,11 @@
 
 /* Reads as a sentence: the node's path, then `cause`. There is no problem while that is NULL. */
 struct problem {
-    _Alignas(8) dt_node node;
+    dt_node node;
     const char *cause;
 };
+
+#define NO_PROBLEM ((struct problem){DT_NO_NODE, NULL})
 
 struct board_core {
     dt_node node;
@@ -65,6 +67,7 @@ void board_list_reserved(const struct board *board, struct span_list *list);
 /* These set `problem` if there is no such node. The first translates `regions` regions. */
 void board_device_by_phandle(struct device *device, const struct board *board, uint32_t phandle,
                              uint32_t regions);
+void board_device_by_node(struct device *device, const struct board *board, dt_node node);
 void board_uart_by_path(struct device *device, const struct board *board, const char *path,
                         uint32_t length);
 

@@ -1,90 +1,72 @@
 #include "device.h"
 
 #include "fdt/hash.h"
-#include "board/pegmatite/quirk.h"
+#include "pegmatite/quirk.h"
 
 #include <string.h>
 
-static const struct {
-    const char *compatible;
-    enum device_kind kind;
-} bindings[] = {
-    {"arm,pl011", DEVICE_PL011},
-    {"ns16550a", DEVICE_NS16550},
-    {"ns16550", DEVICE_NS16550},
-    {"ns16450", DEVICE_NS16550},
-    {"ns8250", DEVICE_NS16550},
-    {"snps,dw-apb-uart", DEVICE_NS16550},
-    {"mrvl,pxa-uart", DEVICE_PXA_UART},
-    {"mrvl,mmp-uart", DEVICE_PXA_UART},
-    {"marvell,pegmatite-smpboot-sram", DEVICE_SMPBOOT_WINDOW},
-    {"arm,vexpress-sysreg", DEVICE_VEXPRESS_FLAGS},
-    {"brcm,bcm2836-l1-intc", DEVICE_BCM2836_MAILBOX},
-    {"arm,psci-1.0", DEVICE_PSCI},
-    {"arm,psci-0.2", DEVICE_PSCI},
-    {"arm,psci", DEVICE_PSCI_0_1},
-    {"arm,gic-400", DEVICE_GIC},
-    {"arm,cortex-a15-gic", DEVICE_GIC},
-    {"arm,cortex-a9-gic", DEVICE_GIC},
-    {"arm,cortex-a7-gic", DEVICE_GIC},
-    {"arm,armv7-timer", DEVICE_TIMER},
-    {"arm,armv8-timer", DEVICE_TIMER},
-    {"gpio-poweroff", DEVICE_GPIO_POWEROFF},
-    {"gpio-restart", DEVICE_GPIO_RESTART},
-    {"arm,pl061", DEVICE_PL061},
-    {"fixed-clock", DEVICE_FIXED_CLOCK},
-};
+/* The linker's names for the ends of the section. */
+extern const struct driver first_driver[] __asm__("__start_squib_drivers");
+extern const struct driver drivers_end[] __asm__("__stop_squib_drivers");
 
-static const struct {
-    uint8_t role;
-    uint8_t regions;
-} kinds[DEVICE_KIND_COUNT] = {
-    [DEVICE_PL011] = {ROLE_CONSOLE, 1},
-    [DEVICE_NS16550] = {ROLE_CONSOLE, 1},
-    [DEVICE_PXA_UART] = {ROLE_CONSOLE, 1},
-    [DEVICE_SMPBOOT_WINDOW] = {ROLE_STARTER, 1},
-    [DEVICE_VEXPRESS_FLAGS] = {ROLE_STARTER, 1},
-    [DEVICE_BCM2836_MAILBOX] = {ROLE_STARTER, 1},
-    [DEVICE_PSCI] = {ROLE_FIRMWARE, 0},
-    [DEVICE_PSCI_0_1] = {ROLE_FIRMWARE, 0},
-    [DEVICE_GIC] = {ROLE_GIC, 2},
-    [DEVICE_TIMER] = {ROLE_TIMER, 0},
-    [DEVICE_GPIO_POWEROFF] = {ROLE_POWER_OFF, 0},
-    [DEVICE_GPIO_RESTART] = {ROLE_RESET, 0},
-    [DEVICE_PL061] = {ROLE_PROVIDER, 1},
-    [DEVICE_FIXED_CLOCK] = {ROLE_PROVIDER, 0},
-};
+/* Most nodes have no driver. Two letters of a name are enough to dismiss most of those. */
+static uint32_t known_beginnings[32];
 
-enum device_kind device_kind_of(const struct dt_walk *walk)
+static bool may_be_known(const char *name)
 {
-    struct dt_value names = walk->property[DT_COMPATIBLE];
+    return name[0] != '\0' && (known_beginnings[name[0] & 31] >> (name[1] & 31) & 1);
+}
 
-    for (const char *name = dt_string(names); name; name = dt_next_string(names, name)) {
-        for (uint32_t row = 0; row < sizeof bindings / sizeof bindings[0]; row++) {
-            if (name[0] == bindings[row].compatible[0] &&
-                strcmp(name, bindings[row].compatible) == 0)
-                return bindings[row].kind;
+static void learn_beginnings(void)
+{
+    static bool learnt;
+
+    for (const struct driver *driver = first_driver; !learnt && driver < drivers_end; driver++) {
+        for (const struct compatible *row = driver->compatibles; row->name; row++)
+            known_beginnings[row->name[0] & 31] |= 1U << (row->name[1] & 31);
+    }
+    learnt = true;
+}
+
+static bool bind_by_name(struct device *device, const char *name)
+{
+    for (const struct driver *driver = first_driver; driver < drivers_end; driver++) {
+        for (const struct compatible *row = driver->compatibles; row->name; row++) {
+            if (name[0] == row->name[0] && strcmp(name, row->name) == 0) {
+                device->driver = driver;
+                device->variant = row->variant;
+                return true;
+            }
         }
     }
-    return DEVICE_UNKNOWN;
+    return false;
 }
 
-enum device_role device_role(enum device_kind kind)
+bool device_bind(struct device *device, const struct dt_walk *walk)
 {
-    return (enum device_role)kinds[kind].role;
+    const struct dt_value names = walk->property[DT_COMPATIBLE];
+
+    learn_beginnings();
+    for (const char *name = dt_string(names); name; name = dt_next_string(names, name)) {
+        if (may_be_known(name) && bind_by_name(device, name))
+            return true;
+    }
+    device->driver = NULL;
+    device->variant = 0;
+    return false;
 }
 
-uint32_t device_regions(enum device_kind kind)
-{
-    return kinds[kind].regions;
-}
-
-void device_describe(struct device *device, const struct dt_walk *walk, enum device_kind kind,
-                     uint32_t regions, bool quirks)
+void device_locate(struct device *device, const struct dt_walk *walk, uint32_t regions, bool quirks)
 {
     struct dt_reg reg = pegmatite_reg(walk, quirks);
 
-    *device = (struct device){.kind = kind, .node = walk->node, .phandle = dt_walk_phandle(walk)};
+    *device = (struct device){
+        .driver = device->driver,
+        .variant = device->variant,
+        .node = walk->node,
+        .parent = walk->depth > 0 ? walk->level[walk->depth - 1].node : DT_NO_NODE,
+        .phandle = dt_walk_phandle(walk),
+    };
     for (uint32_t index = 0; index < regions && !device->problem; index++) {
         struct dt_region region = dt_translate(walk, &reg, index);
 
@@ -95,7 +77,7 @@ void device_describe(struct device *device, const struct dt_walk *walk, enum dev
         if (index == 0)
             device->size = (uint32_t)region.size;
     }
-    if (device_role(kind) == ROLE_CONSOLE) {
+    if (device_role(device) == ROLE_CONSOLE) {
         char path[256];
 
         dt_walk_path(walk, walk->node, path, sizeof path);

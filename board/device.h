@@ -1,27 +1,8 @@
-/* The devices that squib knows, by compatible string, each at its translated address. */
+/* A node that a driver knows, at its translated address. */
 #ifndef SQUIB_BOARD_DEVICE_H
 #define SQUIB_BOARD_DEVICE_H
 
 #include "fdt/address.h"
-
-enum device_kind {
-    DEVICE_UNKNOWN,
-    DEVICE_PL011,
-    DEVICE_NS16550,
-    DEVICE_PXA_UART,
-    DEVICE_SMPBOOT_WINDOW,
-    DEVICE_VEXPRESS_FLAGS,
-    DEVICE_BCM2836_MAILBOX,
-    DEVICE_PSCI,
-    DEVICE_PSCI_0_1,
-    DEVICE_GIC,
-    DEVICE_TIMER,
-    DEVICE_GPIO_POWEROFF,
-    DEVICE_GPIO_RESTART,
-    DEVICE_PL061,
-    DEVICE_FIXED_CLOCK,
-    DEVICE_KIND_COUNT,
-};
 
 enum device_role {
     ROLE_NONE,
@@ -29,16 +10,39 @@ enum device_role {
     ROLE_STARTER,
     ROLE_FIRMWARE,
     ROLE_GIC,
+    ROLE_SCU,
     ROLE_TIMER,
     ROLE_POWER_OFF,
     ROLE_RESET,
-    ROLE_PROVIDER, /* of a clock or a GPIO line, to a device that names it by phandle */
+    ROLE_SECURE_ONLY, /* only secure code can set it up, and squib does not */
+    /* Other devices name these by phandle. */
+    ROLE_GPIO,
+    ROLE_CLOCK,
     ROLE_COUNT,
 };
 
+struct compatible {
+    const char *name; /* NULL ends a table */
+    uint32_t variant; /* the driver's own, to tell its rows apart */
+};
+
+struct driver {
+    enum device_role role;
+    uint32_t regions; /* how many entries of `reg` it needs; at most two */
+    const struct compatible *compatibles;
+    const void *operations; /* of the type that the role's header gives */
+};
+
+/* The linker gathers these into one list, so a driver's file is all that there is to add. */
+#define DRIVER(name, ...)                                                                          \
+    static const struct driver name                                                                \
+        __attribute__((used, section("squib_drivers"), aligned(sizeof(void *)))) = {__VA_ARGS__}
+
 struct device {
-    enum device_kind kind;
+    const struct driver *driver; /* NULL when no driver knows the node, or there is no node */
+    uint32_t variant;
     dt_node node;
+    dt_node parent;
     uint32_t phandle;
     uint32_t path_crc; /* consoles only: finds the one that /chosen names without another pass */
     uint32_t base[2];
@@ -48,15 +52,21 @@ struct device {
     bool overhangs;
 };
 
-/* The kind of the walk's current node. */
-enum device_kind device_kind_of(const struct dt_walk *walk);
-enum device_role device_role(enum device_kind kind);
+static inline enum device_role device_role(const struct device *device)
+{
+    return device->driver ? device->driver->role : ROLE_NONE;
+}
 
-/* Describes the walk's current node, and translates its first `regions` regions (at most two). */
-void device_describe(struct device *device, const struct dt_walk *walk, enum device_kind kind,
-                     uint32_t regions, bool quirks);
+static inline bool device_is_usable(const struct device *device)
+{
+    return device->driver && !device->problem;
+}
 
-/* How many regions a device of this kind needs. */
-uint32_t device_regions(enum device_kind kind);
+/* Finds the driver of the walk's current node. The rest of `device` is not set. */
+bool device_bind(struct device *device, const struct dt_walk *walk);
+
+/* After device_bind(): sets the rest, with the node's first `regions` regions. */
+void device_locate(struct device *device, const struct dt_walk *walk, uint32_t regions,
+                   bool quirks);
 
 #endif

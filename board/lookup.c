@@ -11,7 +11,8 @@ static void describe(struct device *device, const struct board *board, const str
         *device = (struct device){.problem = "has no such node", .blame = DT_NO_NODE};
         return;
     }
-    device_describe(device, walk, device_kind_of(walk), regions, board->quirks);
+    device_bind(device, walk);
+    device_locate(device, walk, regions, board->quirks);
     if (!dt_walk_enabled(walk, board->secure)) {
         device->problem = "is disabled";
         device->blame = walk->node;
@@ -25,11 +26,18 @@ void board_device_by_phandle(struct device *device, const struct board *board, u
 
     for (uint32_t index = 0; phandle != 0 && index < board->cached_count; index++) {
         *device = board->cached[index];
-        if (device->phandle == phandle && device_regions(device->kind) >= regions)
+        if (device->phandle == phandle && device->driver->regions >= regions)
             return;
     }
     describe(device, board, dt_walk_to_phandle(&walk, &board->tree, phandle) ? &walk : NULL,
              regions);
+}
+
+void board_device_by_node(struct device *device, const struct board *board, dt_node node)
+{
+    struct dt_walk walk;
+
+    describe(device, board, dt_walk_to_node(&walk, &board->tree, node) ? &walk : NULL, 1);
 }
 
 void board_uart_by_path(struct device *device, const struct board *board, const char *path,
@@ -40,11 +48,11 @@ void board_uart_by_path(struct device *device, const struct board *board, const 
 
     for (uint32_t index = 0; index < board->cached_count; index++) {
         *device = board->cached[index];
-        if (device_role(device->kind) == ROLE_CONSOLE && device->path_crc == crc)
+        if (device_role(device) == ROLE_CONSOLE && device->path_crc == crc)
             return;
     }
     describe(device, board, dt_walk_to_path(&walk, &board->tree, path) ? &walk : NULL, 1);
-    if (device->blame != DT_NO_NODE && device_role(device->kind) != ROLE_CONSOLE) {
+    if (device->blame != DT_NO_NODE && device_role(device) != ROLE_CONSOLE) {
         device->problem = "is no known UART";
         device->blame = device->node;
     }

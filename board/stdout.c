@@ -48,7 +48,7 @@ bool board_find_console(struct board_console *console, const struct board *board
     *console = (struct board_console){.name = "console", .parity = 'n', .data_bits = 8};
     if (source == CONSOLE_FIRST_KNOWN) {
         console->device = board->device[ROLE_CONSOLE];
-        return console->device.kind != DEVICE_UNKNOWN;
+        return console->device.driver != NULL;
     }
     console->name = source == CONSOLE_SERIAL0 ? "serial0" : stdout_path(board);
     if (!console->name)

@@ -44,22 +44,20 @@ static void survey_core(struct board *board, const struct dt_walk *walk)
 
 static void survey_device(struct board *board, const struct dt_walk *walk)
 {
-    enum device_kind kind = device_kind_of(walk);
-
-    if (kind == DEVICE_UNKNOWN || !dt_walk_enabled(walk, board->secure))
-        return;
-    enum device_role role = device_role(kind);
-    struct device *first = &board->device[role];
     struct device device;
 
-    device_describe(&device, walk, kind, device_regions(kind), board->quirks);
+    if (!device_bind(&device, walk) || !dt_walk_enabled(walk, board->secure))
+        return;
 
+    const enum device_role role = device.driver->role;
+    struct device *first = &board->device[role];
+
+    device_locate(&device, walk, device.driver->regions, board->quirks);
     /* A secure-only UART is no place for the kernel's user to look, unless /chosen says so. */
-    if ((first->kind == DEVICE_UNKNOWN || (first->problem && !device.problem)) &&
+    if ((!first->driver || (first->problem && !device.problem)) &&
         (role != ROLE_CONSOLE || dt_walk_enabled(walk, false)))
         *first = device;
-    if ((role == ROLE_CONSOLE || role == ROLE_PROVIDER) &&
-        board->cached_count < BOARD_CACHED_DEVICES)
+    if ((role == ROLE_CONSOLE || role >= ROLE_GPIO) && board->cached_count < BOARD_CACHED_DEVICES)
         board->cached[board->cached_count++] = device;
 }
 

@@ -23,7 +23,13 @@ SECTIONS
     }
 
     .text : { *(.text*) }
-    .rodata : { *(.rodata*) *(.data*) }
+    .rodata : {
+        *(.rodata*) *(.data*)
+        . = ALIGN(4);
+        __start_squib_drivers = .;
+        KEEP(*(squib_drivers))
+        __stop_squib_drivers = .;
+    }
     .relocations : ALIGN(4) {
         relocations = .;
         BYTE(0)

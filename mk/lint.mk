@@ -19,7 +19,7 @@ lint: setup-lint | $(LIBFDT_DIR)/fdt.c ## run clang-format, clang-tidy, shellche
 	$(Q)$(PYTHON) -m flake8 qemu scripts tests
 	$(Q)$(PYTHON) -m mypy --strict --cache-dir $(O)/mypy qemu/*.py scripts/*.py
 	$(Q)$(call tidy,$(HOST_C_FILES),-D_GNU_SOURCE)
-	$(Q)$(call tidy,$(UNIT_C_FILES),-D_GNU_SOURCE -Itests/unit/model)
+	$(Q)$(call tidy,$(UNIT_C_FILES),-D_GNU_SOURCE)
 	$(Q)$(call tidy,$(GUEST_C_FILES),$(TIDY_ARM))
 	$(Q)$(call tidy,$(ARM_C_FILES),$(TIDY_ARM) $(LIBFDT_PORT) \
 		-isystem arch/libc -isystem $(LIBFDT_DIR))

@@ -7,13 +7,13 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -O1
 # What can be decided without hardware, and the drivers, which get a model of the CPU helpers.
 PLAIN_SOURCES := $(FDT_SOURCES) $(BOARD_SOURCES) arch/page_table.c $(addprefix boot/, \
 	cores/handoff.c tree/kernel_tree.c plan/plan.c plan/plan_kernel.c plan/zimage.c payload/xmodem.c)
-MODELLED_SOURCES := boot/resident/psci.c boot/resident/lock.c $(call sources_in,drivers)
+MODELLED_SOURCES := boot/resident/psci.c boot/resident/lock.c
 UNIT_SOURCES := $(sort $(wildcard tests/unit/*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,$(O)/fuzz/%,$(sort $(wildcard tests/fuzz/*.c)))
 
 $(O)/obj/checked/%.o: %.c | setup-test
 	$(call step,CC)
-	$(Q)$(CC) -Itests/unit/model $(HOST_FLAGS) $(SANITIZE) -c $< -o $@
+	$(Q)$(CC) $(HOST_FLAGS) $(SANITIZE) -c $< -o $@
 
 $(O)/tests/unit: $(patsubst %.c,$(O)/obj/checked/%.o,$(UNIT_SOURCES) $(PLAIN_SOURCES) \
 	$(MODELLED_SOURCES))

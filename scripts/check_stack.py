@@ -1,7 +1,7 @@
 """Checks the worst stack depth of the stage and of its resident part.
 
 The depth comes from the disassembly, so it covers assembly and inlined code too. A call through
-a pointer is taken to reach any function whose address the image holds.
+a pointer is taken to reach any function whose address the image holds, unless REACH narrows that.
 """
 import re
 import sys
@@ -20,13 +20,19 @@ TARGET = re.compile(r"<([^>+]+)(\+0x[0-9a-f]+)?>")
 ENTRIES = {"stage": re.compile(r"run|relocated|on_(?!resident).*"),
            "resident": re.compile(r"core_arrives|core_leaves|monitor_call")}
 
+# The first row that matches a call's source file gives the files of its possible targets.
+REACH = [(r"fdt/(hash|fit)/", r"hash"), (r"fdt/", r"fdt/bus"), (r"(drivers/\w+/)", r"\1"),
+         (r"", r"")]
+SOURCE = re.compile(r"^(?:\./)*(\S+\.[chS]):\d+")
+
 
 @dataclass
 class Function:
     address: int
     frame: int = 0
     calls: set[str] = field(default_factory=set)
-    calls_pointer: bool = False
+    source: str = ""
+    reaches: set[str] = field(default_factory=set)  # one pattern for each call through a pointer
 
 
 def stack_growth(mnemonic: str, operands: str) -> int:
@@ -38,14 +44,22 @@ def stack_growth(mnemonic: str, operands: str) -> int:
     return int(match[2]) if match and mnemonic.startswith("sub") else 0
 
 
+def reach_of(source: str) -> str:
+    return next(match.expand(targets) for callers, targets in REACH
+                if (match := re.match(callers, source)))
+
+
 def read_functions(disassembly: str) -> dict[str, Function]:
     functions: dict[str, Function] = {}
-    name = ""
+    name = source = ""
     for line in disassembly.splitlines():
         if match := FUNCTION.match(line):
             name = match[2]
             functions.setdefault(name, Function(int(match[1], 16)))
+        elif match := SOURCE.match(line):
+            source = match[1]
         elif match := INSTRUCTION.match(line):
+            functions[name].source = functions[name].source or source
             mnemonic, operands = match[1], match[2].strip()
             functions[name].frame += stack_growth(mnemonic, operands)
             if not BRANCH.match(mnemonic):
@@ -54,7 +68,7 @@ def read_functions(disassembly: str) -> dict[str, Function]:
                 if target[1] != name or (mnemonic == "bl" and not target[2]):
                     functions[name].calls.add(target[1])
             elif operands != "lr":
-                functions[name].calls_pointer = True
+                functions[name].reaches.add(reach_of(source))
     return functions
 
 
@@ -63,16 +77,17 @@ def worst_path(functions: dict[str, Function], entries: list[str],
     @cache
     def leads_to_pointer_call(name: str) -> bool:
         function = functions[name]
-        return function.calls_pointer or any(map(leads_to_pointer_call, function.calls))
+        return bool(function.reaches) or any(map(leads_to_pointer_call, function.calls))
 
     # A pointer's target is not entered twice on one path. That bounds the search.
     @cache
     def deepest(name: str, entered: frozenset[str]) -> tuple[int, list[str]]:
         function = functions[name]
         below = [deepest(callee, entered) for callee in function.calls]
-        if function.calls_pointer:
+        for reach in function.reaches:
             below += [deepest(target, entered | {target} if leads_to_pointer_call(target)
-                              else frozenset()) for target in targets if target not in entered]
+                              else frozenset()) for target in targets
+                      if target not in entered and re.search(reach, functions[target].source)]
         depth, path = max(below, default=(0, []))
         return depth + function.frame, [name, *path]
 
@@ -87,7 +102,7 @@ def stored_addresses(elf: str) -> set[int]:
 
 
 def main(elf: str) -> None:
-    functions = read_functions(binutils.run("objdump", "-d", "--no-show-raw-insn", elf))
+    functions = read_functions(binutils.run("objdump", "-dl", "--no-show-raw-insn", elf))
     symbols = binutils.symbols(elf)
     stored = stored_addresses(elf)
     for part, pattern in ENTRIES.items():

@@ -10,21 +10,26 @@ static uint32_t backlog_size;
 
 bool console_is_open(void)
 {
-    return uart.driver != NULL;
+    return uart.operations != NULL;
 }
 
 void console_put(uint8_t byte)
 {
     /* A UART that stops taking bytes is dropped, so that it delays the boot only once. */
     if (console_is_open() && !uart_put(&uart, byte))
-        uart.driver = NULL;
+        uart.operations = NULL;
     if (!console_is_open() && backlog_size < sizeof backlog)
         backlog[backlog_size++] = byte;
 }
 
 int32_t console_get(uint32_t timeout_ms)
 {
-    return console_is_open() ? uart_get(&uart, timeout_ms) : -1;
+    struct deadline deadline = deadline_in(timeout_ms);
+    int32_t byte = -1;
+
+    while (console_is_open() && (byte = uart_try_get(&uart)) < 0 && !deadline_passed(&deadline))
+        continue;
+    return byte;
 }
 
 void console_drain(void)

@@ -23,7 +23,7 @@ static enum world choose_kernel_world(const struct boot *boot)
 static void give_orders(const struct boot *boot, const struct summons *summons)
 {
     struct resident *state = boot->resident;
-    const bool by_firmware = summons->starter.method == &psci_method;
+    const bool by_firmware = summons->starter.method && device_role(summons->starter.device) == ROLE_FIRMWARE;
 
     state->kernel_world = choose_kernel_world(boot);
     if (boot->world == WORLD_SECURE && state->kernel_world != WORLD_SECURE)
@@ -43,10 +43,10 @@ static bool resident_is_needed(const struct boot *boot, const struct summons *su
 {
     const struct starter *starter = &summons->starter;
 
-    if (starter->method != &psci_method)
+    if (!starter->method || device_role(starter->device) != ROLE_FIRMWARE)
         return boot->handoff == HANDOFF_MONITOR || summons->called != 0 || starter->method;
     /* PSCI 0.1 cannot confirm that a core is off. */
-    return usable != summons->called || (usable != 0 && starter->device->kind == DEVICE_PSCI_0_1);
+    return usable != summons->called || (usable != 0 && starter->device->variant != 0);
 }
 
 void cores_start(struct boot *boot)

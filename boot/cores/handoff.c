@@ -15,10 +15,10 @@ enum handoff handoff_choose(const struct board *board, enum world world, bool ha
 {
     const struct device *starter = &board->device[ROLE_STARTER];
     const struct dt_value wish = wish_of(board);
-    const bool has_starter = starter->kind != DEVICE_UNKNOWN && !starter->problem;
+    const bool has_starter = starter->driver != NULL && !starter->problem;
     /* Nothing lies below the secure state, whatever the tree says. */
     const bool has_firmware =
-        world != WORLD_SECURE && board->device[ROLE_FIRMWARE].kind != DEVICE_UNKNOWN;
+        world != WORLD_SECURE && board->device[ROLE_FIRMWARE].driver != NULL;
 
     if (dt_string_is(wish, "none"))
         return HANDOFF_NONE;

@@ -4,6 +4,7 @@
 #include "boot/console/console.h"
 #include "arch/cpu.h"
 #include "boot/resident/state.h"
+#include "drivers/power/power.h"
 #include "boot/stage.h"
 
 #include <string.h>
@@ -42,7 +43,7 @@ static void find_gic(struct resident *state, const struct board *board)
     const struct device *device = &board->device[ROLE_GIC];
     const struct gic gic = {.distributor = device->base[0], .cpu_interface = device->base[1]};
 
-    if (device->kind == DEVICE_UNKNOWN || device->problem)
+    if (device->driver == NULL || device->problem)
         return;
     if (gic_answers(&gic))
         state->gic = gic;
@@ -50,10 +51,10 @@ static void find_gic(struct resident *state, const struct board *board)
         say_problem("GIC", &board->tree, (struct problem){device->node, "does not answer"});
 }
 
-static void find_power_line(struct gpio_line *line, const struct board *board,
+static void find_power_line(struct sequence *line, const struct board *board,
                             enum device_role role)
 {
-    struct problem problem = gpio_power_open(line, board, role);
+    struct problem problem = power_prepare(line, board, role);
 
     if (problem.cause)
         say_problem("power control", &board->tree, problem);

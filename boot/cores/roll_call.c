@@ -22,7 +22,7 @@ static bool has_reported(const struct summons *summons, const struct resident_co
 
 static bool is_off(const struct summons *summons, const struct resident_core *core)
 {
-    return summons->starter.method == &psci_method
+    return summons->starter.method && device_role(summons->starter.device) == ROLE_FIRMWARE
                ? psci_core_is_off(&summons->starter, core->mpidr)
                : core->power == POWER_OFF;
 }

@@ -5,12 +5,6 @@
 #include "boot/resident/state.h"
 #include "boot/stage.h"
 
-static const struct start_method *const methods[] = {
-    [DEVICE_SMPBOOT_WINDOW] = &window_method,   [DEVICE_VEXPRESS_FLAGS] = &vexpress_method,
-    [DEVICE_BCM2836_MAILBOX] = &bcm2836_method, [DEVICE_PSCI] = &psci_method,
-    [DEVICE_PSCI_0_1] = &psci_method,
-};
-
 /* Cores that came from reset wait in entry.S. PSCI firmware would not have let them come. */
 static bool uses_pen(const struct boot *boot)
 {
@@ -41,9 +35,9 @@ static void open_starter(struct starter *starter, const struct boot *boot)
         &boot->board.device[boot->handoff == HANDOFF_FIRMWARE ? ROLE_FIRMWARE : ROLE_STARTER];
     const char *cause;
 
-    if (device->kind == DEVICE_UNKNOWN || device->problem)
+    if (device->driver == NULL || device->problem)
         return;
-    starter->method = methods[device->kind];
+    starter->method = device->driver->operations;
     starter->tree = &boot->board.tree;
     starter->device = device;
     cause = hits_an_input(boot, device) ? "overlaps the image or the tree"

@@ -18,9 +18,9 @@ static bool is_offered(const struct resident *state, uint32_t function)
                        BIT(PSCI_CPU_ON) | BIT(PSCI_AFFINITY_INFO) | BIT(PSCI_MIGRATE_INFO_TYPE) |
                        BIT(PSCI_FEATURES);
 
-    if (state->power_off.mask != 0)
+    if (state->power_off.count != 0)
         offered |= BIT(PSCI_SYSTEM_OFF);
-    if (state->reset.mask != 0)
+    if (state->reset.count != 0)
         offered |= BIT(PSCI_SYSTEM_RESET);
     return function == SMCCC_VERSION || (NUMBER(function) < 32 && (offered & BIT(function)));
 }
@@ -89,11 +89,11 @@ static int32_t cpu_suspend(uint32_t power_state)
 }
 
 /* Returning gives the kernel's own drivers their turn. */
-static int32_t system_power(const struct gpio_line *line)
+static int32_t system_power(const struct sequence *sequence)
 {
-    if (line->mask == 0)
+    if (sequence->count == 0)
         return PSCI_NOT_SUPPORTED;
-    gpio_power_trigger(line);
+    sequence_run(sequence);
     return PSCI_INTERNAL_FAILURE;
 }
 

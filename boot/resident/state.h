@@ -6,7 +6,7 @@
 #define SQUIB_BOOT_RESIDENT_STATE_H
 
 #include "drivers/resident/gic.h"
-#include "drivers/resident/gpio_power.h"
+#include "drivers/resident/sequence.h"
 #include "drivers/start/start.h"
 #include "layout.h"
 
@@ -58,8 +58,8 @@ struct resident {
     volatile uint32_t kernel_world;
     uint32_t counter_hz;
     struct firmware firmware;
-    struct gpio_line power_off;
-    struct gpio_line reset;
+    struct sequence power_off;
+    struct sequence reset;
 
     /* The part of the payload that belongs where the stage runs, and is copied there last. */
     struct span last_copy;

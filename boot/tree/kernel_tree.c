@@ -66,7 +66,7 @@ static void edit_psci(struct dt_edit *edit, const struct board *board)
     static const char compatible[] = "arm,psci-1.0\0arm,psci-0.2";
     const struct device *old = &board->device[ROLE_FIRMWARE];
     dt_node psci = existing_or_new(
-        edit, old->kind != DEVICE_UNKNOWN ? old->node : board->psci_by_name, "psci");
+        edit, old->driver != NULL ? old->node : board->psci_by_name, "psci");
 
     dt_edit_set(edit, psci, "compatible", compatible, sizeof compatible);
     dt_edit_set_string(edit, psci, "method", "smc");

@@ -3,6 +3,7 @@
 #include "boot/console/console.h"
 #include "arch/cpu.h"
 #include "drivers/resident/timer.h"
+#include "drivers/start/start.h"
 #include "fdt/hash.h"
 #include "boot/stage.h"
 
@@ -30,14 +31,15 @@ static void describe_board(const struct board *board, const char *origin)
     for (uint32_t bank = 0; bank < board->ram.count; bank++)
         say_span("ram", board->ram.span[bank]);
     for (const struct device *device = board->device + ROLE_STARTER;
-         device < board->device + ROLE_PROVIDER; device++) {
+         device < board->device + ROLE_GPIO; device++) {
         if (device->problem)
             say_problem(dt_name(&board->tree, device->node), &board->tree,
                         (struct problem){device->blame, device->problem});
         else if (device->overhangs)
             say_overhang(&board->tree, device->node);
     }
-    if (starter->kind == DEVICE_SMPBOOT_WINDOW && !starter->problem)
+    if (device_is_usable(starter) &&
+ ((const struct start_method *)starter->driver->operations)->is_window)
         say("smpboot window at 0x%08x size 0x%x", starter->base[0], starter->size);
 }
 
@@ -56,7 +58,7 @@ bool tree_take(struct boot *boot, enum tree_origin origin, struct dt_value blob)
 
     const struct device *timer = &board->device[ROLE_TIMER];
     boot->counter_hz =
-        timer_open(timer->kind ? dt_get_cell(&tree, timer->node, "clock-frequency", 0) : 0);
+        timer_open(timer->driver ? dt_get_cell(&tree, timer->node, "clock-frequency", 0) : 0);
     console_open(board);
     if (boot->tree_origin == TREE_NONE) {
         say_problem(origin_names[origin], &tree, board->refusal);

@@ -1,4 +1,4 @@
-/* The 16550 and its kin, among them Marvell's PXA UART. */
+/* The 16550 and its clones. */
 #include "arch/cpu.h"
 #include "uart.h"
 
@@ -12,6 +12,16 @@ enum {
     DIVISOR_HIGH = 1,
 };
 
+/* Where a clone differs, whatever its node says. These follow Linux's drivers. */
+enum {
+    WORD_STRIDE = 1 << 0, /* the registers are four bytes apart */
+    WORD_ACCESS = 1 << 1,
+    WORDS = WORD_STRIDE | WORD_ACCESS,
+    HAS_UNIT_ENABLE = 1 << 2,
+    OWN_DIVISOR = 1 << 3, /* its speed is set in another way, so its line is never changed */
+};
+
+#define MAX_DIVISOR 0xffffU
 #define PXA_UNIT_ENABLE (1U << 6)
 #define FIFO_ENABLE     (1U << 0)
 #define LINE_LENGTH     3U
@@ -40,14 +50,17 @@ static void set(const struct uart *uart, uint32_t index, uint32_t value)
 static void set_line(const struct uart *uart, const struct board_console *console, uint32_t baud,
                      uint32_t clock)
 {
-    uint32_t divisor = (clock / 16 + baud / 2) / baud;
+    const uint32_t divisor = (clock / 16 + baud / 2) / baud;
 
-    /* Without a known clock, the divisor of an earlier loader is the best there is. */
-    if (divisor != 0) {
-        set(uart, LINE_CONTROL, LINE_DIVISOR);
-        set(uart, DIVISOR_LOW, divisor & 0xff);
-        set(uart, DIVISOR_HIGH, divisor >> 8);
-    }
+    if (divisor == 0 || divisor > MAX_DIVISOR)
+        return;
+    uart_drain(uart);
+    set(uart, LINE_CONTROL, LINE_DIVISOR);
+    /* A DesignWare UART ignores that write while it is busy, and the divisor would be sent. */
+    if (!(get(uart, LINE_CONTROL) & LINE_DIVISOR))
+        return;
+    set(uart, DIVISOR_LOW, divisor & 0xff);
+    set(uart, DIVISOR_HIGH, divisor >> 8);
     set(uart, LINE_CONTROL,
         (console->data_bits - 5) | (console->parity != 'n' ? LINE_PARITY : 0) |
             (console->parity == 'e' ? LINE_EVEN : 0));
@@ -59,27 +72,27 @@ static const char *ns16550_open(struct uart *uart, const struct board *board,
 {
     const struct dt_tree *tree = &board->tree;
     const dt_node node = console->device.node;
-    /* As in Linux, a PXA UART has word registers whatever the tree says. */
-    const bool pxa = console->device.kind == DEVICE_PXA_UART;
-    const uint32_t width = pxa ? 4 : dt_get_cell(tree, node, "reg-io-width", 1);
+    const uint32_t width =
+        uart->variant & WORD_ACCESS ? 4 : dt_get_cell(tree, node, "reg-io-width", 1);
 
     uart->base += dt_get_cell(tree, node, "reg-offset", 0);
     uart->register_width = width;
-    uart->register_shift = pxa ? 2 : dt_get_cell(tree, node, "reg-shift", 0);
+    uart->register_shift =
+        uart->variant & WORD_STRIDE ? 2 : dt_get_cell(tree, node, "reg-shift", 0);
     if ((width != 1 && width != 2 && width != 4) || uart->register_shift > 8 ||
         address(uart, 1) % width != 0)
         return "has a bad reg-shift or reg-io-width";
     if (probe_read(address(uart, LINE_STATUS), width) != 0)
         return "does not answer";
 
-    /* Five data bits is the state after reset: no loader has set the line up. */
-    uint32_t baud =
+    const uint32_t baud =
         console->baud != 0 ? console->baud : dt_get_cell(tree, node, "current-speed", 0);
-    if (baud != 0 || (get(uart, LINE_CONTROL) & LINE_LENGTH) == 0) {
-        uart_drain(uart);
+
+    /* Five data bits is the state after reset: no loader has set the line up. */
+    if (!(uart->variant & OWN_DIVISOR) &&
+        (baud != 0 || (get(uart, LINE_CONTROL) & LINE_LENGTH) == 0))
         set_line(uart, console, baud != 0 ? baud : UART_DEFAULT_BAUD, uart_clock(board, node));
-    }
-    if (pxa)
+    if ((uart->variant & HAS_UNIT_ENABLE) && (get(uart, LINE_CONTROL) & LINE_LENGTH) != 0)
         set(uart, INTERRUPT_ENABLE, get(uart, INTERRUPT_ENABLE) | PXA_UNIT_ENABLE);
     return NULL;
 }
@@ -102,5 +115,31 @@ static bool ns16550_is_idle(const struct uart *uart)
     return (get(uart, LINE_STATUS) & STATUS_IDLE) != 0;
 }
 
-const struct uart_driver ns16550_driver = {ns16550_open, ns16550_try_put, ns16550_try_get,
-                                           ns16550_is_idle};
+static const struct uart_operations operations = {
+    .open = ns16550_open,
+    .try_put = ns16550_try_put,
+    .try_get = ns16550_try_get,
+    .is_idle = ns16550_is_idle,
+};
+
+static const struct compatible compatibles[] = {
+    {"ns16550a", 0},
+    {"ns16550", 0},
+    {"ns16450", 0},
+    {"ns8250", 0},
+    {"snps,dw-apb-uart", 0},
+    {"marvell,armada-38x-uart", 0},
+    {"mrvl,pxa-uart", WORDS | HAS_UNIT_ENABLE},
+    {"mrvl,mmp-uart", WORDS | HAS_UNIT_ENABLE},
+    {"nvidia,tegra20-uart", WORDS},
+    {"brcm,bcm2835-aux-uart", WORDS | OWN_DIVISOR},
+    {"ti,omap2-uart", WORD_STRIDE | OWN_DIVISOR},
+    {"ti,omap3-uart", WORD_STRIDE | OWN_DIVISOR},
+    {"ti,omap4-uart", WORD_STRIDE | OWN_DIVISOR},
+    {"ti,am3352-uart", WORD_STRIDE | OWN_DIVISOR},
+    {"ti,am4372-uart", WORD_STRIDE | OWN_DIVISOR},
+    {"ti,dra742-uart", WORD_STRIDE | OWN_DIVISOR},
+    {0},
+};
+
+DRIVER(ns16550, ROLE_CONSOLE, 1, compatibles, &operations);

@@ -18,17 +18,14 @@
 #define LINE_LENGTH_SHIFT 5
 #define CONTROL_ENABLE    (1U << 0)
 #define CONTROL_TX_AND_RX (3U << 8)
+#define MAX_DIVISOR 0xffffU
 
-static void set_line(const struct uart *uart, const struct board_console *console, uint32_t clock)
+static void set_line(const struct uart *uart, const struct board_console *console,
+                     uint32_t sixty_fourths)
 {
-    uint32_t baud = console->baud != 0 ? console->baud : UART_DEFAULT_BAUD;
-    uint32_t sixty_fourths = (4 * clock + baud / 2) / baud;
-
-    /* Without a known clock, the divisor of an earlier loader is the best there is. */
-    if (sixty_fourths >= 64) {
-        mmio_write(uart->base + INTEGER_DIVISOR, sixty_fourths / 64);
-        mmio_write(uart->base + FRACTION_DIVISOR, sixty_fourths % 64);
-    }
+    mmio_write(uart->base + CONTROL, 0); /* the line may change only while it is off */
+    mmio_write(uart->base + INTEGER_DIVISOR, sixty_fourths / 64);
+    mmio_write(uart->base + FRACTION_DIVISOR, sixty_fourths % 64);
     /* This write is also what latches the divisor. */
     mmio_write(uart->base + LINE_CONTROL, (console->data_bits - 5) << LINE_LENGTH_SHIFT |
                                               LINE_FIFOS |
@@ -41,13 +38,20 @@ static const char *pl011_open(struct uart *uart, const struct board *board,
 {
     if (probe_read(uart->base + CONTROL, 4) != 0)
         return "does not answer";
-    uint32_t control = mmio_read(uart->base + CONTROL);
 
-    if (console->baud != 0 || !(control & CONTROL_ENABLE)) {
-        if (control & CONTROL_ENABLE)
+    const uint32_t control = mmio_read(uart->base + CONTROL);
+    const bool is_on = (control & CONTROL_ENABLE) != 0;
+
+    if (console->baud != 0 || !is_on) {
+        const uint32_t baud = console->baud != 0 ? console->baud : UART_DEFAULT_BAUD;
+        const uint32_t sixty_fourths =
+            (4 * uart_clock(board, console->device.node) + baud / 2) / baud;
+
+        if (sixty_fourths < 64 || sixty_fourths > 64 * MAX_DIVISOR)
+            return NULL;
+        if (is_on)
             uart_drain(uart);
-        mmio_write(uart->base + CONTROL, 0); /* the line may change only while it is off */
-        set_line(uart, console, uart_clock(board, console->device.node));
+        set_line(uart, console, sixty_fourths);
     }
     mmio_write(uart->base + CONTROL, control | CONTROL_ENABLE | CONTROL_TX_AND_RX);
     return NULL;
@@ -72,4 +76,13 @@ static bool pl011_is_idle(const struct uart *uart)
     return !(mmio_read(uart->base + FLAGS) & FLAGS_BUSY);
 }
 
-const struct uart_driver pl011_driver = {pl011_open, pl011_try_put, pl011_try_get, pl011_is_idle};
+static const struct uart_operations operations = {
+    .open = pl011_open,
+    .try_put = pl011_try_put,
+    .try_get = pl011_try_get,
+    .is_idle = pl011_is_idle,
+};
+
+static const struct compatible compatibles[] = {{"arm,pl011", 0}, {0}};
+
+DRIVER(pl011, ROLE_CONSOLE, 1, compatibles, &operations);

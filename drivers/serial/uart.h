@@ -7,27 +7,31 @@
 #define UART_DEFAULT_BAUD 115200U
 
 struct uart {
-    const struct uart_driver *driver;
+    const struct uart_operations *operations;
+    uint32_t variant;
     uint32_t base;
     uint32_t register_shift;
     uint32_t register_width;
 };
 
-struct uart_driver {
-    /* Returns NULL, or a phrase about the UART's node. */
+/* The operations of a ROLE_CONSOLE driver. */
+struct uart_operations {
+    /*
+     * Returns NULL, or a phrase about the UART's node. A line that cannot be set up fully stays as
+     * the loader left it. A driver that never sets it up leaves this out.
+     */
     const char *(*open)(struct uart *uart, const struct board *board,
                         const struct board_console *console);
     bool (*try_put)(const struct uart *uart, uint8_t byte);
     int32_t (*try_get)(const struct uart *uart); /* -1 when nothing has come */
     bool (*is_idle)(const struct uart *uart);
+    uint32_t status_register; /* without `open`: an offset that is harmless to read, to probe */
 };
-
-extern const struct uart_driver pl011_driver, ns16550_driver;
 
 const char *uart_open(struct uart *uart, const struct board *board,
                       const struct board_console *console);
 bool uart_put(const struct uart *uart, uint8_t byte);
-int32_t uart_get(const struct uart *uart, uint32_t timeout_ms);
+int32_t uart_try_get(const struct uart *uart);
 void uart_drain(const struct uart *uart);
 
 /* The UART's `clock-frequency`, or that of its first clock if that is fixed; else 0. */

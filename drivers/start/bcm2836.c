@@ -33,5 +33,10 @@ static const char *bcm2836_call(const struct starter *starter, uint32_t mpidr,
     return NULL;
 }
 
-const struct start_method bcm2836_method = {"BCM2836 mailboxes", bcm2836_open, bcm2836_call,
-                                            bcm2836_close};
+static const struct start_method method = {
+    .name = "BCM2836 mailboxes", .open = bcm2836_open, .call = bcm2836_call, .close = bcm2836_close, .needs_no_gic = true,
+};
+
+static const struct compatible compatibles[] = {{"brcm,bcm2836-l1-intc", 0}, {0}};
+
+DRIVER(bcm2836_starter, ROLE_STARTER, 1, compatibles, &method);

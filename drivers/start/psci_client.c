@@ -3,6 +3,8 @@
 #include "psci.h"
 #include "start.h"
 
+enum { STANDARD_IDS, VERSION_0_1 };
+
 static int32_t invoke(const struct starter *starter, uint32_t function, uint32_t first,
                       uint32_t second)
 {
@@ -14,13 +16,13 @@ static int32_t invoke(const struct starter *starter, uint32_t function, uint32_t
 static const char *psci_open(struct starter *starter)
 {
     const dt_node node = starter->device->node;
-    const struct dt_value method = dt_get(starter->tree, node, "method");
+    const struct dt_value conduit = dt_get(starter->tree, node, "method");
     struct firmware *firmware = &starter->firmware;
 
-    *firmware = (struct firmware){dt_string_is(method, "hvc"), PSCI_CPU_ON, PSCI_CPU_OFF};
-    if (!firmware->uses_hvc && !dt_string_is(method, "smc"))
+    *firmware = (struct firmware){dt_string_is(conduit, "hvc"), PSCI_CPU_ON, PSCI_CPU_OFF};
+    if (!firmware->uses_hvc && !dt_string_is(conduit, "smc"))
         return "has no smc or hvc method";
-    if (starter->device->kind != DEVICE_PSCI_0_1)
+    if (starter->device->variant != VERSION_0_1)
         return NULL;
     firmware->cpu_on = dt_get_cell(starter->tree, node, "cpu_on", 0);
     firmware->cpu_off = dt_get_cell(starter->tree, node, "cpu_off", 0);
@@ -50,8 +52,15 @@ static void psci_close(const struct starter *starter, bool as_found)
 
 bool psci_core_is_off(const struct starter *starter, uint32_t mpidr)
 {
-    return starter->device->kind == DEVICE_PSCI_0_1 ||
+    return starter->device->variant == VERSION_0_1 ||
            invoke(starter, PSCI_AFFINITY_INFO, mpidr, 0) == PSCI_AFFINITY_OFF;
 }
 
-const struct start_method psci_method = {"PSCI firmware", psci_open, psci_call, psci_close};
+static const struct start_method method = {
+    .name = "PSCI firmware", .open = psci_open, .call = psci_call, .close = psci_close,
+};
+
+static const struct compatible compatibles[] = {
+    {"arm,psci-1.0", STANDARD_IDS}, {"arm,psci-0.2", STANDARD_IDS}, {"arm,psci", VERSION_0_1}, {0}};
+
+DRIVER(psci_firmware, ROLE_FIRMWARE, 0, compatibles, &method);

@@ -4,6 +4,8 @@
 
 #include "board/board.h"
 
+#define SMPBOOT_WINDOW_COMPATIBLE "marvell,pegmatite-smpboot-sram"
+
 #define WINDOW_WORDS 3U /* all that squib writes of the window's 32 bytes */
 
 enum mailbox_style {
@@ -40,7 +42,10 @@ struct starter {
     };
 };
 
-/* The phrases that these return are about the device's node for open(), the core's for call(). */
+/*
+ * The operations of a ROLE_STARTER or ROLE_FIRMWARE driver.
+ * The phrases that these return are about the device's node for open(), the core's for call().
+ */
 struct start_method {
     const char *name;
     /* Checks the device, and posts the entry where all cores share one mailbox. */
@@ -49,9 +54,9 @@ struct start_method {
     const char *(*call)(const struct starter *starter, uint32_t mpidr, struct mailbox *mailbox);
     /* Empties the mailbox. With `as_found`, it gets back what it held before. */
     void (*close)(const struct starter *starter, bool as_found);
+    bool is_window;    /* pegmatite's, which a kernel may know by its compatible */
+    bool needs_no_gic; /* its board's interrupt controller has no secure side */
 };
-
-extern const struct start_method window_method, vexpress_method, bcm2836_method, psci_method;
 
 /* Whether the firmware says that the core is off. PSCI 0.1 cannot tell, and is believed. */
 bool psci_core_is_off(const struct starter *starter, uint32_t mpidr);

@@ -34,5 +34,10 @@ static void vexpress_close(const struct starter *starter, bool as_found)
     set_flags(starter, as_found ? starter->saved[0] : 0);
 }
 
-const struct start_method vexpress_method = {"vexpress flags", vexpress_open, vexpress_call,
-                                             vexpress_close};
+static const struct start_method method = {
+    .name = "vexpress flags", .open = vexpress_open, .call = vexpress_call, .close = vexpress_close, 
+};
+
+static const struct compatible compatibles[] = {{"arm,vexpress-sysreg", 0}, {0}};
+
+DRIVER(vexpress_starter, ROLE_STARTER, 1, compatibles, &method);

@@ -66,5 +66,10 @@ static const char *window_call(const struct starter *starter, uint32_t mpidr,
     return NULL;
 }
 
-const struct start_method window_method = {"smpboot window", window_open, window_call,
-                                           window_close};
+static const struct start_method method = {
+    .name = "smpboot window", .open = window_open, .call = window_call, .close = window_close, .is_window = true,
+};
+
+static const struct compatible compatibles[] = {{SMPBOOT_WINDOW_COMPATIBLE, 0}, {0}};
+
+DRIVER(window_starter, ROLE_STARTER, 1, compatibles, &method);

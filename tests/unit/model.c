@@ -1,6 +1,7 @@
-#include "arch/cpu.h"
+#include "model.h"
 #include "unit.h"
 
+#include <sched.h>
 #include <stdatomic.h>
 
 struct model model;
@@ -8,7 +9,7 @@ struct model model;
 static struct model_write registers[1000];
 static uint32_t register_count;
 static _Thread_local bool barrier_since_write;
-static _Thread_local uint32_t count;
+static _Thread_local uint32_t ticks;
 
 static uint32_t *register_at(uint32_t address)
 {
@@ -38,7 +39,7 @@ void mmio_write_sized(uint32_t address, uint32_t width, uint32_t value)
     model.write[model.write_count++] =
         (struct model_write){address, width, value, barrier_since_write};
     barrier_since_write = false;
-    model_preset(address, value);
+    model_preset(address, model.on_write ? model.on_write(address, value) : value);
 }
 
 /* Yielding here lets other threads in at the very places where order matters. */
@@ -52,5 +53,42 @@ void cpu_barrier(void)
 uint32_t cpu_counter(void)
 {
     model.counter_reads++;
-    return count += model.counter_step;
+    return ticks += model.counter_step;
+}
+
+void cpu_wait_for_interrupt(void)
+{
+    model.sleeps++;
+}
+
+void cpu_relax(void)
+{
+    sched_yield();
+}
+
+int32_t probe_read(uint32_t address, uint32_t width)
+{
+    return address % width == 0 ? 0 : -1;
+}
+
+int32_t probe_smc(uint32_t function, uint32_t first, uint32_t second, uint32_t third)
+{
+    (void)second, (void)third;
+    return model.firmware ? model.firmware(function, first) : -1;
+}
+
+int32_t probe_hvc(uint32_t function, uint32_t first, uint32_t second, uint32_t third)
+{
+    return probe_smc(function, first, second, third);
+}
+
+void model_expect_writes(const uint32_t (*wanted)[2], uint32_t count, uint32_t width)
+{
+    EQUAL(model.write_count, count);
+    for (uint32_t index = 0; index < count; index++) {
+        EQUAL(model.write[index].address, wanted[index][0]);
+        EQUAL(model.write[index].value, wanted[index][1]);
+        EQUAL(model.write[index].width, width);
+    }
+    model.write_count = 0;
 }

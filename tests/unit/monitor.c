@@ -1,8 +1,8 @@
 /* PSCI's state changes, with threads for cores. */
 #include "boot/resident/monitor.h"
 
-#include "arch/cpu.h"
 #include "drivers/start/psci.h"
+#include "model.h"
 #include "unit.h"
 
 #include <pthread.h>

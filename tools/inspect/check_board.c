@@ -39,24 +39,24 @@ static void check_start_method(const struct board *board)
     const struct device *starter = &board->device[ROLE_STARTER];
     const struct device *firmware = &board->device[ROLE_FIRMWARE];
 
-    if (firmware->kind != DEVICE_UNKNOWN)
+    if (firmware->driver != NULL)
         printf("start method: %s\n",
                problem_text(&board->tree, (struct problem){firmware->node, "(PSCI firmware)"}));
     if (starter->problem)
         report_finding(
             SEVERITY_ERROR, "start method",
             problem_text(&board->tree, (struct problem){starter->blame, starter->problem}));
-    else if (starter->kind != DEVICE_UNKNOWN)
+    else if (starter->driver != NULL)
         printf("start method: %s\n",
                problem_text(&board->tree,
                             (struct problem){starter->node, text("at 0x%x", starter->base[0])}));
-    else if (firmware->kind == DEVICE_UNKNOWN && board->core_count > 1)
+    else if (firmware->driver == NULL && board->core_count > 1)
         report_finding(
             SEVERITY_WARNING, "start method",
             text(
                 "none that squib knows, for %u cores; only cores that arrive from reset could start",
                 board->core_count));
-    else if (firmware->kind == DEVICE_UNKNOWN)
+    else if (firmware->driver == NULL)
         printf("start method: none, and no secondary core needs one\n");
 }
 

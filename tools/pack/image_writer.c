@@ -81,7 +81,7 @@ static void find_working_memory(struct image_header *header, const struct file *
         header->work_address = work.start;
         header->bank_start = bank->start;
         header->bank_size = span_size(*bank);
-        if (board.device[ROLE_CONSOLE].kind == DEVICE_UNKNOWN)
+        if (board.device[ROLE_CONSOLE].driver == NULL)
             warn(
                 "%s has no UART that squib knows: the board will boot silently, and without recovery",
                 file->name);

@@ -1,0 +1,114 @@
+/* The helpers of cpu.h, on the CPU itself. */
+#ifndef SQUIB_ARCH_CPU_ARMV7_H
+#define SQUIB_ARCH_CPU_ARMV7_H
+
+#include "cp15.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Every address is physical: the MMU is off, or maps one to one. */
+static inline void *at_address(uint32_t address)
+{
+    return (void *)address; // NOLINT(performance-no-int-to-ptr)
+}
+
+static inline uint32_t address_of(const volatile void *pointer)
+{
+    return (uint32_t)pointer;
+}
+
+static inline uint32_t mmio_read(uint32_t address)
+{
+    return *(volatile uint32_t *)at_address(address);
+}
+
+static inline void mmio_write(uint32_t address, uint32_t value)
+{
+    *(volatile uint32_t *)at_address(address) = value;
+}
+
+/* For registers that are 1, 2 or 4 bytes wide. */
+static inline uint32_t mmio_read_sized(uint32_t address, uint32_t width)
+{
+    if (width == 1)
+        return *(volatile uint8_t *)at_address(address);
+    return width == 2 ? *(volatile uint16_t *)at_address(address) : mmio_read(address);
+}
+
+static inline void mmio_write_sized(uint32_t address, uint32_t width, uint32_t value)
+{
+    if (width == 1)
+        *(volatile uint8_t *)at_address(address) = (uint8_t)value;
+    else if (width == 2)
+        *(volatile uint16_t *)at_address(address) = (uint16_t)value;
+    else
+        mmio_write(address, value);
+}
+
+static inline void cpu_barrier(void)
+{
+    __asm__ volatile("dsb" ::: "memory");
+}
+
+static inline void cpu_synchronize(void)
+{
+    __asm__ volatile("dsb; isb" ::: "memory");
+}
+
+/* After writing code for other cores. This needs the multiprocessing extensions. */
+static inline void cpu_publish_code(void)
+{
+    cpu_barrier();
+    cp15_write(ICIALLUIS, 0);
+    cpu_barrier();
+}
+
+/* The barrier comes first, so that a core that wakes sees why. */
+static inline void cpu_send_event(void)
+{
+    __asm__ volatile("dsb; sev" ::: "memory");
+}
+
+static inline void cpu_wait_for_event(void)
+{
+    __asm__ volatile("wfe" ::: "memory");
+}
+
+/* Wakes on a pending interrupt even while interrupts are masked. */
+static inline void cpu_wait_for_interrupt(void)
+{
+    __asm__ volatile("dsb; wfi" ::: "memory");
+}
+
+static inline void cpu_relax(void)
+{
+    __asm__ volatile("yield" ::: "memory");
+}
+
+static inline uint32_t cpu_affinity(void)
+{
+    return cp15_read(MPIDR) & 0xffffff;
+}
+
+static inline bool cpu_has_timer(void)
+{
+    return (cp15_read(ID_PFR1) & ID_PFR1_TIMER) != 0;
+}
+
+static inline uint32_t cpu_counter_frequency(void)
+{
+    return cp15_read(CNTFRQ);
+}
+
+/* The virtual count, because Hyp mode may have barred the physical one. */
+static inline uint32_t cpu_counter(void)
+{
+    __asm__ volatile("isb");
+    return (uint32_t)cp15_read64(CNTVCT);
+}
+
+/* 0 in the secure state, and else -1. */
+int32_t probe_secure(void);
+
+#endif

@@ -1,0 +1,32 @@
+/* The hardware behind arch/cpu.h, so that drivers and PSCI run on the host. */
+#ifndef SQUIB_TESTS_UNIT_MODEL_H
+#define SQUIB_TESTS_UNIT_MODEL_H
+
+#include "arch/cpu.h"
+
+/* A register reads as what was last written to it. Writes are logged, except by model_preset(). */
+struct model {
+    uint32_t counter_step; /* per read; 0 for a counter that stands still */
+    uint32_t counter_reads;
+    uint32_t sleeps;
+    uint32_t (*on_write)(uint32_t address, uint32_t value); /* returns what the register holds */
+    int32_t (*firmware)(uint32_t function, uint32_t argument);
+    uint32_t write_count;
+    struct model_write {
+        uint32_t address, width, value;
+        bool after_barrier;
+    } write[1000];
+};
+
+extern struct model model;
+
+void model_preset(uint32_t address, uint32_t value);
+
+/* Checks the writes since the last check, as pairs of address and value. */
+void model_expect_writes(const uint32_t (*wanted)[2], uint32_t count, uint32_t width);
+
+#define WRITES(width, ...)                                                                         \
+    model_expect_writes((const uint32_t[][2]){__VA_ARGS__},                                        \
+                        sizeof((const uint32_t[][2]){__VA_ARGS__}) / 8, width)
+
+#endif
