@@ -1,5 +1,5 @@
 # `make help` lists the targets and the variables.
-VERSION := 1.0.0
+VERSION := 1.1.0
 
 O             ?= build
 CROSS_COMPILE ?= arm-none-eabi-
@@ -28,8 +28,11 @@ COMMON_FLAGS = -std=gnu11 $(WARNINGS) -g -ffile-prefix-map=$(CURDIR)=. \
 # The C and assembly files of these folders, and of their subfolders.
 sources_in = $(sort $(wildcard $(foreach folder,$(1),$(folder)/*.[cS] $(folder)/*/*.[cS])))
 
-FDT_SOURCES   := $(call sources_in,fdt)
-BOARD_SOURCES := $(call sources_in,board drivers) arch/span.c
+FDT_SOURCES := $(call sources_in,fdt)
+# What decides without hardware. The command calls it to foresee the stage, and so do the tests.
+PLAIN_SOURCES := $(call sources_in,board drivers) arch/span.c arch/resident/cpu_model.c \
+	$(addprefix boot/,cores/handoff.c tree/kernel_tree.c payload/rsa.c payload/signature.c \
+		plan/cmdline.c plan/plan.c plan/request.c plan/zimage.c)
 
 .DELETE_ON_ERROR:
 .PHONY: all clean help run setup-build setup-run setup-test setup-lint
@@ -48,12 +51,13 @@ clean: ## remove the build folder
 	$(Q)rm -rf $(O)
 
 help: ## show this list
-	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' Makefile mk/*.mk | expand -t 12 | sed 's/^/  /'
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' Makefile mk/*.mk | expand -t 14 | sed 's/^/  /'
 	@printf '\n'; printf '  %-22s %s\n' \
 		'O=DIR' 'build into DIR (build)' \
 		'V=1' 'show the commands' \
 		'CROSS_COMPILE=PREFIX' 'the ARM toolchain (arm-none-eabi-)' \
 		'LIBFDT_DIR=DIR' "libfdt's sources (unpacked from Debian's linux-source)" \
+		'BEARSSL_DIR=DIR' "BearSSL's sources (fetched as Debian's source package)" \
 		'NO_INSTALL=1' 'name missing packages, but do not install them' \
 		'PREFIX=DIR DESTDIR=DIR' 'where install puts things (/usr/local)' \
 		'RUN_FLAGS=...' 'options for the launcher, such as --gdb' \

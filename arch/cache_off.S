@@ -20,13 +20,14 @@ function cache_turn_off
 function cache_flush
     cmp     r0, r1
     bxeq    lr
+    dsb                                 @ earlier writes come first
     mrc     p15, 0, r2, c0, c0, 1       @ CTR holds the smallest line, as log2 of its words
     ubfx    r2, r2, #16, #4
     mov     r3, #4
     lsl     r2, r3, r2
     sub     r3, r2, #1
     bic     r0, r0, r3
-1:  .rept   2                           @ a line too many does no harm
+1:  .rept   4                           @ a few lines too many do no harm
     mcr     p15, 0, r0, c7, c14, 1      @ DCCIMVAC
     add     r0, r0, r2
     .endr

@@ -16,6 +16,8 @@
 #ifndef __ASSEMBLER__
 #include <stdint.h>
 
+#define SCR_NON_SECURE (1U << 0)
+
 #define SCTLR_PREDICTION       (1U << 11)
 #define SCTLR_ICACHE           (1U << 12)
 #define SCTLR_HIGH_VECTORS     (1U << 13)
@@ -32,6 +34,7 @@
 #define MIDR      "0, %0, c0, c0, 0"
 #define MPIDR     "0, %0, c0, c0, 5"
 #define ID_PFR1   "0, %0, c0, c1, 1"
+#define ID_ISAR5 "0, %0, c0, c2, 5"
 #define CCSIDR    "1, %0, c0, c0, 0"
 #define CLIDR     "1, %0, c0, c0, 1"
 #define CSSELR    "2, %0, c0, c0, 0"
@@ -39,6 +42,7 @@
 #define VMPIDR    "4, %0, c0, c0, 5"
 #define SCTLR     "0, %0, c1, c0, 0"
 #define ACTLR     "0, %0, c1, c0, 1"
+#define CPACR "0, %0, c1, c0, 2"
 #define SCR       "0, %0, c1, c1, 0"
 #define NSACR     "0, %0, c1, c1, 2"
 #define HSCTLR    "4, %0, c1, c0, 0"
@@ -58,16 +62,22 @@
 #define DCISW     "0, %0, c7, c6, 2"
 #define DCCISW    "0, %0, c7, c14, 2"
 #define TLBIALL   "0, %0, c8, c7, 0"
+#define TLBIMVA "0, %0, c8, c7, 1"
+#define TLBIALLNSNH "4, %0, c8, c7, 4"
 #define TLBIALLH  "4, %0, c8, c7, 0"
+#define MAIR0 "0, %0, c10, c2, 0"
 #define VBAR      "0, %0, c12, c0, 0"
 #define MVBAR     "0, %0, c12, c0, 1"
 #define HVBAR     "4, %0, c12, c0, 0"
 #define CNTFRQ    "0, %0, c14, c0, 0"
 #define CNTHCTL   "4, %0, c14, c1, 0"
+#define L2ACTLR "1, %0, c15, c0, 0"
 
+#define TTBR0_64 "0, %Q0, %R0, c2"
 #define VTTBR    "6, %Q0, %R0, c2"
 #define CNTVCT   "1, %Q0, %R0, c14"
 #define CNTVOFF  "4, %Q0, %R0, c14"
+#define CPUACTLR "0, %Q0, %R0, c15"
 #define CPUECTLR "1, %Q0, %R0, c15"
 
 // NOLINTBEGIN(bugprone-macro-parentheses): an asm template must be a bare string

@@ -108,7 +108,10 @@ static inline uint32_t cpu_counter(void)
     return (uint32_t)cp15_read64(CNTVCT);
 }
 
-/* 0 in the secure state, and else -1. */
+/* Each is 0 if this core may use what it names, and else -1. */
 int32_t probe_secure(void);
+int32_t probe_cpuectlr(void);
+int32_t probe_fpu(void);
+int32_t probe_neon(void);
 
 #endif

@@ -1,34 +1,25 @@
 #include "mmu.h"
 
-#include "arch/resident/cache.h"
-#include "arch/cpu.h"
-#include "page_table.h"
-#include "boot/stage.h"
+#include "cpu.h"
+#include "resident/cache.h"
 
 #define DACR_CLIENT 1U /* domain 0 obeys the descriptors, "never execute" included */
 
-void mmu_prepare(struct span tables, const struct board *board, struct span payload)
+void mmu_on(const struct cached_memory *memory)
 {
-    const struct page_table_request request = {tables.start, &board->ram, &board->reserved, payload,
-                                               stage_span()};
+    const uint32_t control =
+        cp15_read(SCTLR) & ~(SCTLR_TEX_REMAP | SCTLR_ACCESS_FLAG | SCTLR_WRITE_NO_EXECUTE);
 
-    page_table_build(at_address(tables.start), &request);
+    page_table_build(at_address(memory->tables), memory);
     /* Some CPUs leave reset with rubbish in the L1 cache. */
     cache_discard_level_1();
     /* An earlier loader may have left lines that are older than what the stage has written. */
-    cache_flush(stage_span());
-    if (board->secure)
-        cache_set_coherent(true);
+    cache_flush(span_at(memory->tables, sizeof(struct page_table)));
+    cache_flush(memory->span[0]);
+
     cp15_write(TTBCR, 0);
-    cp15_write(TTBR0, tables.start); /* no flags: walks bypass the cache, as the writes did */
+    cp15_write(TTBR0, memory->tables); /* no flags: walks bypass the cache, as the writes did */
     cp15_write(DACR, DACR_CLIENT);
-}
-
-void mmu_on(void)
-{
-    uint32_t control =
-        cp15_read(SCTLR) & ~(SCTLR_TEX_REMAP | SCTLR_ACCESS_FLAG | SCTLR_WRITE_NO_EXECUTE);
-
     cp15_write(TLBIALL, 0);
     cp15_write(BPIALL, 0);
     cpu_synchronize();
@@ -36,9 +27,12 @@ void mmu_on(void)
     cpu_synchronize();
 }
 
-void mmu_off(void)
+void mmu_off(const struct cached_memory *memory)
 {
-    cache_turn_off(stage_span());
+    cache_turn_off(span_in_pages(memory->span[0]));
+    /* What was only read goes too: the kernel reuses that memory, at first with its cache off. */
+    for (uint32_t index = 1; index < CACHED_MAX_SPANS; index++)
+        cache_flush(span_in_pages(memory->span[index]));
     cp15_write(TLBIALL, 0);
     cache_discard_instructions();
 }

@@ -1,15 +1,14 @@
-/* The D-cache, for hashing and copying. It works only with the MMU on. */
+/*
+ * The D-cache, for hashing and copying. It works only with the MMU on. Outside a pair of these
+ * calls, the cache holds nothing that the stage put there.
+ */
 #ifndef SQUIB_ARCH_MMU_H
 #define SQUIB_ARCH_MMU_H
 
-#include "board/board.h"
+#include "page_table.h"
 
-/* Builds the tables at `tables`, and readies this core's cache. */
-void mmu_prepare(struct span tables, const struct board *board, struct span payload);
-
-void mmu_on(void);
-
-/* This flushes the stage's own memory. Flushing all else that was touched is up to the caller. */
-void mmu_off(void);
+/* What the stage wrote to the spans while the cache was off must be flushed, but for the first. */
+void mmu_on(const struct cached_memory *memory);
+void mmu_off(const struct cached_memory *memory);
 
 #endif

@@ -1,5 +1,7 @@
 #include "page_table.h"
 
+#include <stddef.h>
+
 #define SECTION_COUNT 4096U
 #define PAGES         256U
 
@@ -10,55 +12,62 @@
 #define PAGE_CACHED     0x47eU
 #define PAGE_ORDERED    0x033U
 
-static void map_sections(struct page_table *table, uint32_t first, uint32_t end, uint32_t flags)
+struct builder {
+    struct page_table *table;
+    uint32_t first_page_table; /* its address */
+    uint32_t page_tables_used;
+};
+
+static void fill(uint32_t *entry, uint32_t count, uint32_t descriptor, uint32_t step)
 {
-    for (uint32_t section = first; section < end; section++)
-        table->section[section] = section * MIB | flags;
+    for (const uint32_t *end = entry + count; entry != end; descriptor += step)
+        *entry++ = descriptor;
 }
 
-static uint32_t section_above(uint32_t address)
+/* The pages of a section, which is split the first time. */
+static uint32_t *pages_of(struct builder *builder, uint32_t section)
 {
-    return address / MIB + (address % MIB != 0);
+    struct page_table *table = builder->table;
+    uint32_t *entry = &table->section[section];
+
+    if (*entry % 4 != SECTION_PAGED) {
+        const uint32_t index = builder->page_tables_used++;
+
+        fill(table->page[index], PAGES, section * MIB | PAGE_ORDERED, PAGE_SIZE);
+        *entry = (builder->first_page_table + index * 4 * PAGES) | SECTION_PAGED;
+    }
+    return table->page[(*entry - builder->first_page_table) / (4 * PAGES)];
 }
 
-static void cache_inside(struct page_table *table, struct span span)
+static void map_cached(struct builder *builder, struct span span)
 {
-    map_sections(table, section_above(span.start), span.end / MIB, SECTION_CACHED);
-}
+    while (span_size(span) != 0) {
+        const uint32_t section = span.start / MIB;
+        const struct span part = span_shared(span, span_at(section * MIB, MIB));
+        uint32_t *entry = &builder->table->section[section];
 
-static void map_stage(struct page_table *table, const struct page_table_request *request)
-{
-    const uint32_t first = request->stage.start / MIB;
-
-    for (uint32_t section = first; section < section_above(request->stage.end); section++) {
-        uint32_t *pages = table->page[section - first];
-
-        if (table->section[section] % MIB == SECTION_CACHED)
-            continue;
-        for (uint32_t index = 0; index < PAGES; index++) {
-            struct span page = span_at(section * MIB + index * PAGE_SIZE, PAGE_SIZE);
-            pages[index] = (section * MIB + index * PAGE_SIZE) |
-                           (span_overlaps(page, request->stage) ? PAGE_CACHED : PAGE_ORDERED);
-        }
-        table->section[section] =
-            (request->address + 4 * (SECTION_COUNT + (section - first) * PAGES)) | SECTION_PAGED;
+        if (span_size(part) == MIB)
+            *entry = part.start | SECTION_CACHED;
+        else if (*entry % MIB != SECTION_CACHED)
+            fill(pages_of(builder, section) + part.start % MIB / PAGE_SIZE,
+                 span_size(part) / PAGE_SIZE, part.start | PAGE_CACHED, PAGE_SIZE);
+        span.start = part.end;
     }
 }
 
-void page_table_build(struct page_table *table, const struct page_table_request *request)
+void page_table_build(struct page_table *table, const struct cached_memory *memory)
 {
-    /* Two at a time, as this loop is a noticeable part of a small boot. */
-    for (uint32_t *pair = table->section, entry = SECTION_ORDERED;
-         pair != table->section + SECTION_COUNT; pair += 2, entry += 2 * MIB) {
-        pair[0] = entry;
-        pair[1] = entry + MIB;
+    struct builder builder = {table, memory->tables + (uint32_t)offsetof(struct page_table, page),
+                              0};
+
+    /* Four at a time, as this loop is a noticeable part of a small boot. */
+    for (uint32_t *four = table->section, entry = SECTION_ORDERED;
+         four != table->section + SECTION_COUNT; four += 4, entry += 4 * MIB) {
+        four[0] = entry;
+        four[1] = entry + MIB;
+        four[2] = entry + 2 * MIB;
+        four[3] = entry + 3 * MIB;
     }
-    for (uint32_t index = 0; index < request->ram->count; index++)
-        cache_inside(table, request->ram->span[index]);
-    cache_inside(table, request->payload);
-    for (uint32_t index = 0; index < request->reserved->count; index++) {
-        struct span span = request->reserved->span[index];
-        map_sections(table, span.start / MIB, section_above(span.end), SECTION_ORDERED);
-    }
-    map_stage(table, request);
+    for (uint32_t index = 0; index < CACHED_MAX_SPANS; index++)
+        map_cached(&builder, span_in_pages(memory->span[index]));
 }

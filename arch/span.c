@@ -35,18 +35,40 @@ bool span_overlaps(struct span one, struct span other)
     return higher(one.start, other.start) < lower(one.end, other.end);
 }
 
+struct span span_in_pages(struct span span)
+{
+    if (span_size(span) == 0)
+        return span;
+    return (struct span){span.start - span.start % PAGE_SIZE, span.end + -span.end % PAGE_SIZE};
+}
+
+static void join_closest_pair(struct span_list *list)
+{
+    struct span *span = list->span;
+    uint32_t best = 0;
+
+    for (uint32_t index = 1; index + 1 < list->count; index++) {
+        if (span[index + 1].start - span[index].end < span[best + 1].start - span[best].end)
+            best = index;
+    }
+    span[best + 1].start = span[best].start;
+    memmove(span + best, span + best + 1, (--list->count - best) * sizeof *span);
+}
+
 void span_list_add(struct span_list *list, struct span span)
 {
     uint32_t first = 0;
 
     if (span_size(span) == 0)
         return;
-    while (first < list->count && first < SPAN_LIST_ROOM - 1 && list->span[first].end < span.start)
+    if (list->count == SPAN_LIST_ROOM)
+        join_closest_pair(list);
+    while (first < list->count && list->span[first].end < span.start)
         first++;
+
     uint32_t after = first;
-    for (; after < list->count && (list->span[after].start <= span.end ||
-                                   (after == first && list->count == SPAN_LIST_ROOM));
-         after++) {
+
+    for (; after < list->count && list->span[after].start <= span.end; after++) {
         span.start = lower(span.start, list->span[after].start);
         span.end = higher(span.end, list->span[after].end);
     }
@@ -59,6 +81,17 @@ void span_list_add_all(struct span_list *list, const struct span_list *more)
 {
     for (uint32_t index = 0; index < more->count; index++)
         span_list_add(list, more->span[index]);
+}
+
+void span_list_clip(struct span_list *list, struct span within)
+{
+    uint32_t kept = 0;
+
+    for (uint32_t index = 0; index < list->count; index++) {
+        if (span_overlaps(list->span[index], within))
+            list->span[kept++] = span_shared(list->span[index], within);
+    }
+    list->count = kept;
 }
 
 bool span_list_holds(const struct span_list *list, struct span span)

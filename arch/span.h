@@ -12,17 +12,13 @@
 /* Spans stop a page short of 4 GiB, as Linux's memory does, so that `end` always fits. */
 #define SPAN_LIMIT 0xfffff000U
 
-/* For the most reservations that a tree may have, and the 22 spans that a plan may add. */
+/* For 64 reservations, and the spans that a plan adds. */
 #define SPAN_LIST_ROOM 88U
 
-/* The alignment lets a 32-bit compiler keep the pair in registers. */
 struct span {
-    _Alignas(8) uint32_t start;
+    uint32_t start;
     uint32_t end; /* the first address past it */
 };
-
-/* GCC takes these for small, and would inline them at a cost of hundreds of bytes. */
-#define SPAN_FUNCTION __attribute__((const, noinline))
 
 struct span_list {
     uint32_t count;
@@ -30,8 +26,8 @@ struct span_list {
 };
 
 /* Clipped to SPAN_LIMIT, and so empty when it starts above that. */
-SPAN_FUNCTION struct span span_at(uint32_t start, uint32_t size);
-SPAN_FUNCTION struct span span_at_64(uint64_t start, uint64_t size);
+struct span span_at(uint32_t start, uint32_t size);
+struct span span_at_64(uint64_t start, uint64_t size);
 
 static inline uint32_t span_size(struct span span)
 {
@@ -49,13 +45,16 @@ static inline bool span_holds(struct span outer, struct span inner)
 }
 
 /* What both cover; empty when they do not meet. */
-SPAN_FUNCTION struct span span_shared(struct span one, struct span other);
+struct span span_shared(struct span one, struct span other);
 bool span_overlaps(struct span one, struct span other);
 
-/* Keeps the list sorted and joins what touches. A full list widens a neighbour, and loses nothing.
- */
+/* The whole pages that it touches. */
+struct span span_in_pages(struct span span);
+
+/* Keeps the list sorted, and joins what touches. A full one gives up its smallest gap. */
 void span_list_add(struct span_list *list, struct span span);
 void span_list_add_all(struct span_list *list, const struct span_list *more);
+void span_list_clip(struct span_list *list, struct span within);
 bool span_list_holds(const struct span_list *list, struct span span);
 bool span_list_overlaps(const struct span_list *list, struct span span);
 

@@ -12,6 +12,7 @@ struct atags {
     struct span_list ram;
     struct span initrd;
     const char *cmdline; /* or NULL */
+    char serial_number[17]; /* as Linux spells it; empty when there is none */
 };
 
 /* Reads at most `available` bytes. Returns NULL, or a phrase that says what is wrong. */

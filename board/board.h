@@ -8,7 +8,7 @@
 #define BOARD_MAX_TREE_SIZE    MIB /* padding aside */
 #define BOARD_MAX_CORES        32U
 #define BOARD_MAX_BANKS        32U
-#define BOARD_MAX_RESERVATIONS 64U
+#define BOARD_MAX_POOLS 4U
 #define BOARD_CACHED_DEVICES   12U
 #define AFFINITY_MASK          0xffffffU
 
@@ -25,10 +25,16 @@ struct board_core {
     uint32_t mpidr;
 };
 
+/* Memory that Linux will set aside for itself, as high in `within` as it can. */
+struct pool {
+    struct span within;
+    uint32_t size;
+};
+
 struct board {
     struct dt_tree tree;
     bool secure; /* whether `secure-status` applies */
-    bool quirks;
+    bool quirks; /* it is a pegmatite */
     struct problem refusal; /* the tree is damaged or past a limit: do not boot with it */
     struct problem warning; /* the first node that was passed over as unusable */
 
@@ -36,21 +42,29 @@ struct board {
     dt_node chosen;
     dt_node aliases;
     dt_node cpus;
+    dt_node reserved_memory;
     dt_node psci_by_name; /* it may be disabled, or of a kind that squib does not know */
 
+    const char *bootargs; /* or NULL */
     uint32_t core_count;
-    uint32_t bank_count; /* before neighbours are joined */
-    uint32_t reservation_count;
+    bool has_too_many_cores;
+    bool has_core_entries; /* a cpu node has squib,entry */
+    bool has_cci_ports;
     uint32_t memory_node_count;
+    uint32_t pool_count;
     uint32_t cached_count;
+    uint32_t lowest_memory; /* of any memory node, disabled or not, which is what a zImage reads */
+    bool has_top_level_ram;
+    bool has_usable_range;
     bool initrd_reserved; /* by a /memreserve/ entry of its own, which `reserved` leaves out */
     struct span initrd;   /* an earlier loader's */
     struct span secure_ram;
 
     struct device device[ROLE_COUNT]; /* the first usable one for each role */
     struct board_core core[BOARD_MAX_CORES];
-    struct span_list ram;
+    struct span_list ram; /* what the tree lets Linux use */
     struct span_list reserved;
+    struct pool pool[BOARD_MAX_POOLS];
     dt_node memory_node[BOARD_MAX_BANKS];
     struct device cached[BOARD_CACHED_DEVICES]; /* spares later lookups a pass of their own */
 };
@@ -90,10 +104,11 @@ enum console_source {
 bool board_find_console(struct board_console *console, const struct board *board,
                         enum console_source source);
 
-/* For the survey's own parts. */
-void board_refuse(struct board *board, dt_node node, const char *cause);
-void board_warn(struct board *board, dt_node node, const char *cause);
-void board_survey_memory(struct board *board, const struct dt_walk *walk);
-void board_survey_reservations(struct board *board);
+/* Only the first warning is kept. */
+static inline void board_warn(struct board *board, dt_node node, const char *cause)
+{
+    if (!board->warning.cause)
+        board->warning = (struct problem){node, cause};
+}
 
 #endif

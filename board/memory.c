@@ -1,97 +1,166 @@
-/* The survey's part that reads RAM banks and what is reserved in them. */
-#include "board.h"
+#include "memory.h"
+
+struct dt_value memory_banks_of(const struct dt_tree *tree, dt_node node)
+{
+    const struct dt_value usable = dt_get(tree, node, "linux,usable-memory");
+
+    return usable.data ? usable : dt_get(tree, node, "reg");
+}
+
+/* The first address and size of a value, in the root's cells. */
+static struct span first_span(const struct board *board, struct dt_value value)
+{
+    const struct dt_cells cells = board->root_cells;
+
+    if (cells.address > 2 || cells.size > 2 || value.size / 4 < cells.address + cells.size)
+        return (struct span){0, 0};
+    return span_at_64(dt_number(value.data, cells.address),
+                      dt_number((const fdt32_t *)value.data + cells.address, cells.size));
+}
 
 static void add_bank(struct board *board, const struct dt_walk *walk, struct span bank)
 {
+    const bool top_level = walk->depth == 1;
+
     if (!dt_walk_enabled(walk, false)) {
-        if (span_size(bank) > span_size(board->secure_ram))
+        if (dt_walk_enabled(walk, board->secure) && span_size(bank) > span_size(board->secure_ram))
             board->secure_ram = bank;
-    } else if (++board->bank_count > BOARD_MAX_BANKS) {
-        board_refuse(board, walk->node, "is past the limit of 32 memory banks");
-    } else {
-        span_list_add(&board->ram, bank);
+        return;
     }
+    /* Linux reads only the root's children. Others serve where there are none of those. */
+    if (top_level && !board->has_top_level_ram)
+        board->ram.count = 0;
+    board->has_top_level_ram |= top_level;
+    if (top_level != board->has_top_level_ram)
+        return;
+    if (board->ram.count < BOARD_MAX_BANKS)
+        span_list_add(&board->ram, bank);
+    else
+        board_warn(board, walk->node, "has banks past the 32 that squib plans with");
 }
 
 static void survey_banks(struct board *board, const struct dt_walk *walk)
 {
     struct dt_reg reg = dt_reg_of(walk);
+    const struct dt_cells cells = walk->level[reg.depth].cells;
 
-    if (dt_walk_enabled(walk, false)) {
-        if (board->memory_node_count == BOARD_MAX_BANKS)
-            board_refuse(board, walk->node, "is past the limit of 32 memory banks");
-        else
-            board->memory_node[board->memory_node_count++] = walk->node;
-    } else if (!dt_walk_enabled(walk, board->secure)) {
-        return;
+    if (dt_walk_enabled(walk, false) && board->memory_node_count < BOARD_MAX_BANKS)
+        board->memory_node[board->memory_node_count++] = walk->node;
+    if (dt_cells_status(cells) == DT_MAPPED) {
+        reg.value = memory_banks_of(walk->tree, walk->node);
+        reg.entry_cells = cells.address + cells.size;
+        reg.count = reg.value.size == 0 ? 0 : (reg.value.size - 1) / 4 / reg.entry_cells + 1;
     }
     for (uint32_t index = 0; index < reg.count; index++) {
         struct dt_region region = dt_translate(walk, &reg, index);
-        struct span bank = span_at_64(region.address, region.size);
+        const struct span bank = span_at_64(region.address, region.size);
 
         /* RAM above 4 GiB is the kernel's business. Only the part below has to be reachable. */
         region.address = bank.start;
         region.size = span_size(bank);
-        if (dt_unreachable(&region))
+        if (dt_unreachable(&region)) {
             board_warn(board, dt_blame(&region, walk->node), dt_unreachable(&region));
-        else if (span_size(bank) != 0)
+        } else if (span_size(bank) != 0) {
             add_bank(board, walk, bank);
+            if (bank.start < board->lowest_memory)
+                board->lowest_memory = bank.start;
+        }
     }
 }
 
-static void reserve(struct board *board, dt_node node, struct span span)
+/* A region with only a size is one that Linux will find a place for. */
+static void survey_pool(struct board *board, dt_node node)
 {
-    if (++board->reservation_count > BOARD_MAX_RESERVATIONS)
-        board_refuse(board, node, "is past the limit of 64 reserved regions");
-    else
-        span_list_add(&board->reserved, span);
+    const struct dt_value size = dt_get(&board->tree, node, "size");
+    const struct dt_value alignment = dt_get(&board->tree, node, "alignment");
+    const struct dt_value ranges = dt_get(&board->tree, node, "alloc-ranges");
+    const uint64_t room =
+        dt_number(size.data, size.size / 4) + dt_number(alignment.data, alignment.size / 4);
+
+    if (size.data && board->pool_count < BOARD_MAX_POOLS)
+        board->pool[board->pool_count++] =
+            (struct pool){ranges.data ? first_span(board, ranges) : span_at(0, SPAN_LIMIT),
+                          span_size(span_at_64(0, room))};
 }
 
-void board_survey_memory(struct board *board, const struct dt_walk *walk)
+void memory_survey_node(struct board *board, const struct dt_walk *walk)
 {
     if (dt_string_is(walk->property[DT_DEVICE_TYPE], "memory") && walk->depth > 0)
         survey_banks(board, walk);
-    if (walk->depth != 2 ||
-        !dt_name_is(dt_name(walk->tree, walk->level[1].node), "reserved-memory") ||
+    if (walk->depth != 2 || walk->level[1].node != board->reserved_memory ||
         !(dt_walk_enabled(walk, false) || dt_walk_enabled(walk, board->secure)))
         return;
 
     /* If `ranges` was forgotten, keeping clear of the address as written is the safe reading. */
-    struct dt_reg reg = dt_reg_of(walk);
+    const struct dt_reg reg = dt_reg_of(walk);
+
     for (uint32_t index = 0; index < reg.count; index++) {
-        struct dt_region region = dt_translate(walk, &reg, index);
-        reserve(board, walk->node, span_at_64(region.address, region.size));
+        const struct dt_region region = dt_translate(walk, &reg, index);
+
+        span_list_add(&board->reserved, span_at_64(region.address, region.size));
     }
+    if (reg.count == 0)
+        survey_pool(board, walk->node);
 }
 
-static uint64_t chosen_number(const struct board *board, const char *name)
+static struct dt_value in_chosen(const struct board *board, const char *name)
 {
-    struct dt_value value = dt_get(&board->tree, board->chosen, name);
-    return dt_number(value.data, value.size / 4);
+    return dt_get(&board->tree, board->chosen, name);
 }
 
-void board_survey_reservations(struct board *board)
+static void find_initrd(struct board *board)
 {
-    const fdt32_t *entry = board->tree.reservations;
-    uint64_t start = chosen_number(board, "linux,initrd-start");
-    uint64_t end = chosen_number(board, "linux,initrd-end");
+    const struct dt_value first = in_chosen(board, "linux,initrd-start");
+    const struct dt_value last = in_chosen(board, "linux,initrd-end");
+    const uint64_t start = dt_number(first.data, first.size / 4);
+    const uint64_t end = dt_number(last.data, last.size / 4);
 
+    if (!first.data || !last.data || start == end)
+        return;
     if (start < end && end <= SPAN_LIMIT)
         board->initrd = (struct span){(uint32_t)start, (uint32_t)end};
-    else if (start != end)
+    else
         board_warn(board, board->chosen, "has an initrd that is out of reach");
+}
 
+/* This is how a crash kernel is kept out of the memory that it is to dump. */
+static void apply_usable_range(struct board *board)
+{
+    const struct span usable = first_span(board, in_chosen(board, "linux,usable-memory-range"));
+
+    if (span_size(usable) != 0) {
+        span_list_clip(&board->ram, usable);
+        board->has_usable_range = true;
+    }
+    span_list_add(&board->reserved, first_span(board, in_chosen(board, "linux,elfcorehdr")));
+}
+
+static bool is_initrds_entry(const struct board *board, struct span entry)
+{
+    return span_size(board->initrd) != 0 && entry.start == board->initrd.start &&
+           span_size(entry) < span_size(board->initrd) + PAGE_SIZE;
+}
+
+bool memory_is_loaders_own(const struct board *board, struct span entry)
+{
+    return is_initrds_entry(board, entry) ||
+           (entry.start == (uintptr_t)board->tree.blob &&
+            span_size(entry) <= board->tree.total_size + PAGE_SIZE);
+}
+
+void memory_survey_finish(struct board *board)
+{
+    const fdt32_t *entry = board->tree.reservations;
+
+    find_initrd(board);
+    apply_usable_range(board);
     /* Loaders reserve the initrd and the tree themselves. Both are squib's to move. */
     for (uint32_t left = board->tree.reservation_count; left > 0; left--, entry += 4) {
-        struct span span = span_at_64(dt_number(entry, 2), dt_number(entry + 2, 2));
-        bool is_initrd = span_size(board->initrd) != 0 && span.start == board->initrd.start &&
-                         span_size(span) < span_size(board->initrd) + PAGE_SIZE;
-        bool is_tree = span.start == (uintptr_t)board->tree.blob &&
-                       span_size(span) <= board->tree.total_size + PAGE_SIZE;
+        const struct span span = span_at_64(dt_number(entry, 2), dt_number(entry + 2, 2));
 
-        board->initrd_reserved |= is_initrd;
-        if (!is_initrd && !is_tree)
-            reserve(board, DT_NO_NODE, span);
+        board->initrd_reserved |= is_initrds_entry(board, span);
+        if (!memory_is_loaders_own(board, span))
+            span_list_add(&board->reserved, span);
     }
 }
 

@@ -1,20 +1,9 @@
 #include "board.h"
 
-#include "board/pegmatite/quirk.h"
+#include "memory.h"
+#include "pegmatite/quirk.h"
 
 #include <string.h>
-
-void board_refuse(struct board *board, dt_node node, const char *cause)
-{
-    if (!board->refusal.cause)
-        board->refusal = (struct problem){node, cause};
-}
-
-void board_warn(struct board *board, dt_node node, const char *cause)
-{
-    if (!board->warning.cause)
-        board->warning = (struct problem){node, cause};
-}
 
 /* A "disabled" core waits to be started. Only "fail" means that it must be left alone. */
 static void survey_core(struct board *board, const struct dt_walk *walk)
@@ -36,8 +25,10 @@ static void survey_core(struct board *board, const struct dt_walk *walk)
             return;
         }
     }
+    board->has_core_entries |= dt_get(walk->tree, walk->node, "squib,entry").data != NULL;
+    board->has_cci_ports |= dt_get(walk->tree, walk->node, "cci-control-port").data != NULL;
     if (board->core_count == BOARD_MAX_CORES)
-        board_refuse(board, walk->node, "is past the limit of 32 cores");
+        board->has_too_many_cores = true;
     else
         board->core[board->core_count++] = (struct board_core){walk->node, mpidr};
 }
@@ -72,6 +63,8 @@ static void survey_node(struct board *board, const struct dt_walk *walk)
             board->aliases = walk->node;
         if (dt_name_is(walk->name, "cpus"))
             board->cpus = walk->node;
+        if (dt_name_is(walk->name, "reserved-memory"))
+            board->reserved_memory = walk->node;
         if (dt_name_is(walk->name, "psci"))
             board->psci_by_name = walk->node;
     } else if (walk->depth == 2 && walk->level[1].node == board->cpus &&
@@ -79,7 +72,7 @@ static void survey_node(struct board *board, const struct dt_walk *walk)
                 dt_string_is(walk->property[DT_DEVICE_TYPE], "cpu"))) {
         survey_core(board, walk);
     }
-    board_survey_memory(board, walk);
+    memory_survey_node(board, walk);
     survey_device(board, walk);
 }
 
@@ -92,13 +85,16 @@ bool board_survey(struct board *board, const struct dt_tree *tree, bool secure)
     board->secure = secure;
     board->quirks = pegmatite_is_board(tree);
     board->chosen = board->aliases = board->cpus = board->psci_by_name = DT_NO_NODE;
+    board->reserved_memory = DT_NO_NODE;
+    board->lowest_memory = UINT32_MAX;
 
     if (tree->used_size > BOARD_MAX_TREE_SIZE)
-        board_refuse(board, DT_NO_NODE, "is past the size limit of 1 MiB");
+        board->refusal = (struct problem){DT_NO_NODE, "is past the size limit of 1 MiB"};
     for (dt_walk_start(&walk, &board->tree); dt_walk_next(&walk);)
         survey_node(board, &walk);
     if (walk.error != DT_OK)
-        board_refuse(board, DT_NO_NODE, dt_error_text(walk.error));
-    board_survey_reservations(board);
+        board->refusal = (struct problem){DT_NO_NODE, dt_error_text(walk.error)};
+    memory_survey_finish(board);
+    board->bootargs = dt_get_string(tree, board->chosen, "bootargs");
     return !board->refusal.cause;
 }

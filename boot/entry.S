@@ -10,6 +10,8 @@
 
 /* How many times a core looks for a sign of the boot core before it takes the job itself. */
 #define PATIENCE 0x1000000
+/* How many signs the boot core gives, where others may be looking for one. */
+#define BEATS 0x40000
 
     .section .text.header, "ax"
 function stage_start
@@ -34,7 +36,7 @@ boot_core:      .word 0
 work_address:   .word 0
 bank_start:     .word 0
 bank_size:      .word 0
-    .space  9 * 4
+    .space  15 * 4
 
 reset:
     cpsid   aif
@@ -51,56 +53,70 @@ reset:
     sub     r0, r4, r0
     cmp     r0, r1
     ldrhs   r5, work_address
-    movw    r7, #PEN_OFFSET
+    ldr     r7, =PEN_OFFSET
     add     r7, r5, r7                  @ r7: the pen
-    mrc     p15, 0, r8, c0, c0, 5
-    bic     r8, r8, #0xff000000         @ r8: this core
-    ldr     r0, boot_core
-    cmp     r0, r8
-    beq     claim
-
+    ldr     r9, [r7, #PEN_BEAT]         @ r9: the beat as found
     /* All cores pass a reset vector. Anywhere else, a loader may have sent this one alone. */
     cmp     r4, #0
     cmnne   r4, #0x10000
+    moveq   r10, #0                     @ r10: the beats to give if this core boots
+    movne   r10, #BEATS
+    mrc     p15, 0, r8, c0, c0, 5
+    bic     r8, r8, #0xff000000
+    ldr     r0, boot_core
+    cmp     r0, r8
+    beq     claim
+    cmp     r10, #0
     beq     pen
     mov     r2, #PATIENCE
-1:  ldr     r0, [r7, #PEN_OWNER]
-    ldr     r1, [r7, #PEN_OWNER + 4]
-    mvn     r1, r1
-    cmp     r0, r1
-    beq     2f
+1:  ldr     r0, [r7, #PEN_BEAT]
+    cmp     r0, r9
+    bne     pen
     yield
     subs    r2, r2, #1
     bne     1b
-    b       claim
-2:  cmp     r0, r8
-    beq     claim
 
-    /* RAM is not zero at reset, so a call counts only with its complement. The pen never writes. */
+    /* An old call is gone before the first beat. */
+claim:
+    mov     r0, #0
+    str     r0, [r7, #PEN_ENTRY]
+    str     r0, [r7, #PEN_CHECK]
+    dsb
+2:  subs    r10, r10, #1
+    blo     run
+    add     r9, r9, #1
+    str     r9, [r7, #PEN_BEAT]
+    yield
+    b       2b
+
+    /* The pen never writes. */
 pen:
-    ldr     r0, [r7, #PEN_CALL]
-    ldr     r1, [r7, #PEN_CALL + 4]
-    mvn     r1, r1
+    ldr     r0, [r7, #PEN_BEAT]
+    cmp     r0, r9
+    beq     3f
+    dsb
+    ldr     r0, [r7, #PEN_ENTRY]
+    ldr     r1, [r7, #PEN_CHECK]
+    ldr     r2, =PEN_MAGIC
+    eor     r1, r1, r2
     cmp     r0, r1
     bxeq    r0
-    wfe
+3:  wfe
     b       pen
 
-claim:
-    mvn     r0, r8
-    str     r8, [r7, #PEN_OWNER]
-    str     r0, [r7, #PEN_OWNER + 4]
-
 run:
-    movw    r0, #PEN_OFFSET
+    ldr     r0, =PEN_OFFSET
     add     r0, r5, r0
     bic     sp, r0, #7
     mov     r0, r5
     bl      stage_relocate
-    adr     r0, relocated
-    sub     r0, r0, r4
-    add     pc, r5, r0
+    adr     r1, relocated
+    sub     r1, r1, r4
+    add     pc, r5, r1
+
 relocated:
+    mov     r2, r0
     mov     r0, r4
     mov     r1, r6
     bl      boot_main
+    .ltorg

@@ -3,9 +3,9 @@
 #include "boot/console/console.h"
 #include "arch/cp15.h"
 #include "arch/cpu.h"
+#include "arch/resident/cache.h"
 
 #define VECTOR_COUNT       8U
-#define VECTOR_ALIGNMENT   32U
 #define LOAD_PC_FROM_TABLE 0xe59ff018U /* ldr pc, [pc, #24] */
 
 enum vector { VECTOR_UNDEFINED = 1, VECTOR_SVC, VECTOR_PREFETCH_ABORT, VECTOR_DATA_ABORT };
@@ -46,6 +46,7 @@ enum world fault_catch(void)
         world_reset_non_secure();
         world_hyp_to_svc();
     }
+    cache_enable_instructions();
     world_set_vectors(address_of(table));
     return hyp ? WORLD_HYP : world_of_svc();
 }
@@ -68,6 +69,7 @@ __attribute__((used)) _Noreturn void fault_report(enum vector vector, uint32_t p
     while (reports++ > 0)
         cpu_wait_for_interrupt();
 
+    console_speak_up();
     say("fault: %s at pc 0x%08x, psr 0x%08x",
         vector <= VECTOR_DATA_ABORT ? names[vector - 1] : "interrupt",
         faulting_pc(vector, psr, frame->return_address), psr);

@@ -12,23 +12,35 @@
 
 #define IMAGE_HEADER_OFFSET 0x40
 #define IMAGE_MAGIC         0x42495153 /* "SQIB" */
-#define IMAGE_VERSION       1
-#define IMAGE_FLAG_FLASH    1
+#define IMAGE_VERSION       2
 #define IMAGE_SLOT_COUNT    2
+
+#define IMAGE_FLAG_FLASH 1
+#define IMAGE_FLAG_QUIET 2
+#define IMAGE_FLAG_PREFER_TREE 4
+#define IMAGE_FLAG_TRUST_NOTES 8 /* even with keys, a note may have a kernel run secure */
 
 /*
  * The stage's code, then its data and stack. A packed image leaves room for all of it, so the
  * stage writes to nothing outside the image before it has a memory plan.
  */
 #define STAGE_MAX_CODE  0x10000
-#define STAGE_FOOTPRINT 0xe000
+#define STAGE_FOOTPRINT 0x15c00
 
-/* The footprint's last words, which cores that arrive from reset watch. Each pair is {x, ~x}. */
+/*
+ * The footprint's last words, which cores that arrive from reset watch. RAM may hold anything, even
+ * a call from a boot that was cut short. But it does not change by itself, so a core heeds these
+ * only after it has seen the beat change.
+ */
 #define PEN_OFFSET (STAGE_FOOTPRINT - 16)
-#define PEN_OWNER  0 /* the MPIDR of the core that is booting */
-#define PEN_CALL   8 /* the address that the others are to jump to */
+#define PEN_BEAT   0
+#define PEN_ENTRY  4 /* where the cores are to jump... */
+#define PEN_CHECK  8 /* ...if this is that address ^ PEN_MAGIC */
+#define PEN_MAGIC  0x9d4c51e7
 
 #ifndef __ASSEMBLER__
+#include "board/settings.h"
+
 #include <stdint.h>
 
 struct image_extent {
@@ -50,7 +62,24 @@ struct image_header {
     uint32_t rescue_crc;
     uint32_t stage_size;
     uint32_t stage_crc; /* over stage_size bytes, with this field as 0; for `squib info` */
+
+    /* Format version 1 ends here. */
+    uint32_t wish;
+    uint32_t protocol;
+    uint32_t timeout_ms;
+    struct image_extent keys; /* with any, only what one of them signed may boot */
+    uint32_t keys_crc;
 };
+
+static inline struct settings image_settings(const struct image_header *header)
+{
+    return (struct settings){
+        .wish = (enum wish)header->wish,
+        .protocol = (enum protocol)header->protocol,
+        .timeout_ms = header->timeout_ms,
+        .quiet = (header->flags & IMAGE_FLAG_QUIET) != 0,
+    };
+}
 #endif
 
 #endif

@@ -1,22 +1,37 @@
-/* The boot sequence. */
-#include "boot.h"
-#include "boot/console/console.h"
+/* The boot sequence. Each step changes only what it takes without `const`. */
+#include "console/console.h"
+#include "cores/cores.h"
 #include "fault.h"
+#include "leave.h"
+#include "payload/recovery.h"
+#include "plan/move.h"
 #include "stage.h"
 
-__attribute__((used)) _Noreturn void boot_main(uint32_t image, uint32_t r2)
+__attribute__((used)) _Noreturn void boot_main(uint32_t image, uint32_t r2,
+                                               enum coherency coherency)
 {
-    struct boot boot = {.image = image, .world = fault_catch()};
+    const enum world world = fault_catch();
+    struct cores cores = {.resident = NULL};
+    struct arrival arrival;
+    struct payload payload;
+    struct site site;
 
     say("version " SQUIB_VERSION " at 0x%08x, entered in %s", stage_span().start,
-        world_name(boot.world));
-    tree_take_from_loader(&boot, r2);
-    if (!payload_from_slots(&boot))
-        payload_from_console(&boot);
-    placement_show(&boot);
-    if (!boot.resident)
-        cores_start(&boot);
-    load_tree(&boot);
-    load_payload(&boot);
-    resident_enter_kernel(&boot);
+        world_name(world));
+    arrival_read(&arrival, image, r2, world, coherency);
+    site_from_loader(&site, &arrival);
+
+    /* A stage with nothing packed behind it is a probe: it shows whether the cores start. */
+    if (stage_is_bare() && payload_of_nothing(&payload, &site, &arrival))
+        cores = cores_start(&payload.handoff, payload.plan.resident, &site, &arrival);
+    if (!payload_from_slots(&payload, &site, &arrival))
+        payload_from_console(&payload, &site, &arrival, cores.place);
+    if (!cores.resident)
+        cores = cores_start(&payload.handoff, payload.plan.resident, &site, &arrival);
+
+    write_kernel_tree(&site, &payload, &cores);
+
+    const struct last_copy last_copy = move_the_rest(&payload.plan);
+
+    enter_kernel(&payload, &cores, last_copy, world);
 }

@@ -9,7 +9,7 @@
 /* scripts/pack_relocations.py writes the table, and describes it. */
 #define RELOCATION_SKIP 255U
 
-extern const uint8_t relocations[], stage_end[], bss_start[], bss_end[];
+extern const uint8_t early_vectors[], relocations[], stage_end[], bss_start[], bss_end[];
 
 /* Lets a stage that is still in RAM from an earlier boot run again. */
 static volatile uint32_t relocated_to __attribute__((section(".data.relocated_to")));
@@ -36,13 +36,31 @@ static void turn_loader_caches_off(uint32_t stage)
     }
 }
 
+static enum coherency join_coherency(void)
+{
+    if (world_is_hyp())
+        return COHERENCY_UNKNOWN;
+    world_set_vectors(address_of(early_vectors) + -address_of(early_vectors) % VECTOR_ALIGNMENT);
+    if (world_of_svc() != WORLD_SECURE)
+        return COHERENCY_UNKNOWN;
+
+    const enum coherency found = coherency_state();
+
+    if (found != COHERENCY_UNKNOWN)
+        coherency_join();
+    return found;
+}
+
 /* This file, and all that it calls, is built to run unrelocated. */
-void stage_relocate(uint8_t *destination)
+enum coherency stage_relocate(uint8_t *destination)
 {
     const uint32_t shift = address_of(destination) - relocated_to;
     uint32_t *word = (uint32_t *)destination;
 
     turn_loader_caches_off(address_of(destination));
+
+    const enum coherency found = join_coherency();
+
     memmove(destination, at_address(stage_span().start), offset_of(stage_end));
     for (const uint8_t *step = relocations; *step != 0; step++) {
         if (*step == RELOCATION_SKIP) {
@@ -55,4 +73,5 @@ void stage_relocate(uint8_t *destination)
     *(volatile uint32_t *)(destination + offset_of(&relocated_to)) = address_of(destination);
     memset(destination + offset_of(bss_start), 0, offset_of(bss_end) - offset_of(bss_start));
     cache_discard_instructions();
+    return found;
 }

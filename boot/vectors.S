@@ -13,6 +13,17 @@
 function on_undefined_instruction
     skip_probe 4
     unexpected 1
+/*
+ * Vectors for the first probe, before any code may be written. Wherever the stage lies, eight of
+ * these words start on a 32-byte boundary.
+ */
+function early_vectors
+    .rept   16
+    b       1f
+    .endr
+1:  skip_probe 4
+    b       .
+
 function on_supervisor_call
     unexpected 2
 function on_prefetch_abort

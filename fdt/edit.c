@@ -11,11 +11,12 @@ void dt_edit_start(struct dt_edit *edit, const struct dt_tree *tree)
     edit->boot_cpu = fdt_boot_cpuid_phys(tree->blob);
     edit->reserve_size = 0;
     edit->release_address = UINT64_MAX;
+    edit->more_reservation_count = 0;
     edit->count = 0;
 }
 
-/* Keeps the changes sorted by place. A property of a new node goes before that node's end. */
-static void record(struct dt_edit *edit, struct dt_change change)
+/* Keeps the changes sorted by place. What goes into a new node goes before `ends` closing tags. */
+static void record(struct dt_edit *edit, struct dt_change change, uint32_t ends)
 {
     uint32_t at = edit->count;
 
@@ -23,11 +24,18 @@ static void record(struct dt_edit *edit, struct dt_change change)
         return;
     for (; at > 0 && edit->change[at - 1].place > change.place; at--)
         edit->change[at] = edit->change[at - 1];
-    if (change.tag == FDT_PROP && change.place % 4 == RANK_NEW_NODE && at > 0) {
+    for (; at > 0 && ends > 0; at--, ends--)
         edit->change[at] = edit->change[at - 1];
-        at--;
-    }
     edit->change[at] = change;
+}
+
+static void record_node(struct dt_edit *edit, uint32_t place, const char *name, uint32_t ends)
+{
+    const struct dt_value spelling = {name, (uint32_t)strlen(name) + 1};
+
+    record(edit, (struct dt_change){place, FDT_BEGIN_NODE, NULL, spelling}, ends);
+    record(edit, (struct dt_change){place, FDT_END_NODE, NULL, {NULL, 0}}, ends);
+    edit->new_depth = ends + 1;
 }
 
 dt_node dt_edit_add_node(struct dt_edit *edit, dt_node parent, const char *name)
@@ -35,11 +43,16 @@ dt_node dt_edit_add_node(struct dt_edit *edit, dt_node parent, const char *name)
     struct dt_tag after_properties;
 
     dt_find_property(edit->tree, parent, NULL, &after_properties);
-    uint32_t place = (uint32_t)after_properties.offset + RANK_NEW_NODE;
-    record(edit,
-           (struct dt_change){place, FDT_BEGIN_NODE, NULL, {name, (uint32_t)strlen(name) + 1}});
-    record(edit, (struct dt_change){place, FDT_END_NODE, NULL, {NULL, 0}});
+
+    const uint32_t place = (uint32_t)after_properties.offset + RANK_NEW_NODE;
+
+    record_node(edit, place, name, 0);
     return (dt_node)place;
+}
+
+void dt_edit_add_inner_node(struct dt_edit *edit, dt_node handle, const char *name)
+{
+    record_node(edit, (uint32_t)handle, name, 1);
 }
 
 /* Cuts the property out, if it is there. Returns the place for one of that name. */
@@ -53,7 +66,7 @@ static uint32_t cut(struct dt_edit *edit, dt_node node, const char *name)
         record(edit, (struct dt_change){(uint32_t)tag.offset + RANK_CUT,
                                         FDT_NOP,
                                         NULL,
-                                        {NULL, (uint32_t)(tag.next - tag.offset)}});
+                                        {NULL, (uint32_t)(tag.next - tag.offset)}}, 0);
     return (uint32_t)tag.offset + RANK_PROPERTY;
 }
 
@@ -67,7 +80,7 @@ void dt_edit_set(struct dt_edit *edit, dt_node node, const char *name, const voi
                  uint32_t size)
 {
     uint32_t place = cut(edit, node, name);
-    record(edit, (struct dt_change){place, FDT_PROP, name, {data, size}});
+    record(edit, (struct dt_change){place, FDT_PROP, name, {data, size}}, place % 4 == RANK_NEW_NODE ? edit->new_depth : 0);
 }
 
 void dt_edit_set_string(struct dt_edit *edit, dt_node node, const char *name, const char *text)

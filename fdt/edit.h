@@ -7,7 +7,7 @@
 
 #include "tree.h"
 
-#define DT_MAX_CHANGES 160 /* replacing a property takes two, and so does adding a node */
+#define DT_MAX_CHANGES 224 /* replacing a property takes two, and so does adding a node */
 
 struct dt_change {
     uint32_t place; /* an offset in the structure block; its low two bits order changes there */
@@ -23,6 +23,9 @@ struct dt_edit {
     uint64_t reserve_size;
     uint64_t release_address; /* entries that start here are dropped; UINT64_MAX for none */
     uint32_t count;           /* above DT_MAX_CHANGES when there were too many */
+    const struct fdt_reserve_entry *more_reservations; /* further entries to add */
+    uint32_t more_reservation_count;
+    uint32_t new_depth; /* how many new nodes the latest one is inside of, itself included */
     struct dt_change change[DT_MAX_CHANGES];
 };
 
@@ -34,6 +37,9 @@ void dt_edit_start(struct dt_edit *edit, const struct dt_tree *tree);
  * adding another node.
  */
 dt_node dt_edit_add_node(struct dt_edit *edit, dt_node parent, const char *name);
+
+/* Adds a child to the latest node from dt_edit_add_node(), whose handle then means that child. */
+void dt_edit_add_inner_node(struct dt_edit *edit, dt_node handle, const char *name);
 
 /* Change each property at most once. `node` is a node of the tree or the latest new one. */
 void dt_edit_set(struct dt_edit *edit, dt_node node, const char *name, const void *data,

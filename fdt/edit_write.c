@@ -41,6 +41,8 @@ static void put_reservations(struct output *out, const struct dt_edit *edit)
     }
     if (edit->reserve_size != 0)
         put_reservation(out, edit->reserve_address, edit->reserve_size);
+    for (uint32_t index = 0; index < edit->more_reservation_count; index++)
+        put(out, &edit->more_reservations[index], sizeof(struct fdt_reserve_entry));
     put_reservation(out, 0, 0);
 }
 

@@ -2,6 +2,7 @@
 #ifndef SQUIB_FDT_FIT_H
 #define SQUIB_FDT_FIT_H
 
+#include "hash.h"
 #include "tree.h"
 
 /*
@@ -14,6 +15,16 @@ enum fit_seal {
     FIT_SEAL_WHOLE = 0x53515357,    /* "SQSW": everything, for a FIT that lacks hashes */
 };
 #define FIT_SEAL_SIZE 8U
+
+/* A note of what the packer saw in the kernel may follow: one of these, and the seal's CRC again. */
+enum fit_note {
+    FIT_NO_NOTE = 0,
+    FIT_LINUX_WITH_PSCI = 0x53514b50,    /* "SQKP" */
+    FIT_LINUX_WITHOUT_PSCI = 0x53514b4c, /* "SQKL" */
+    FIT_KNOWS_WINDOW = 0x53514b57,       /* "SQKW": it starts pegmatite's cores itself */
+};
+
+#define FIT_NOTE_SIZE 8U
 
 enum fit_part { FIT_KERNEL, FIT_RAMDISK, FIT_TREE, FIT_PART_COUNT };
 
@@ -32,6 +43,8 @@ struct fit {
     uint32_t size; /* with external data, rounded up to a word; without the seal */
     enum fit_seal seal;
     struct fit_fault fault; /* why the last call that returned false did so */
+    enum fit_note note;
+    const struct hash_engine *engine; /* fit_open() sets the portable one */
 };
 
 struct fit_image {
@@ -55,11 +68,31 @@ bool fit_open(struct fit *fit, const void *blob, uint32_t available);
 /* The best match for a board's root `compatible`, which may be absent; else the default. */
 dt_node fit_choose(const struct fit *fit, struct dt_value compatible);
 
+/* How well a configuration suits a board, 0 being best; UINT32_MAX if not at all. */
+uint32_t fit_rank(const struct fit *fit, dt_node configuration, struct dt_value compatible);
+
+/* A configuration without a kernel holds an overlay, and is never chosen for a board. */
+bool fit_has_kernel(const struct fit *fit, dt_node configuration);
+
+/* The property by which a configuration names a part. */
+const char *fit_part_property(enum fit_part part);
+
 /* Finds a configuration's parts, and refuses what is not an uncompressed ARM kernel and its kin. */
 bool fit_read_configuration(struct fit *fit, dt_node node, struct fit_configuration *configuration);
 
 /* Checks every hash of the image that is crc32, sha1 or sha256. An absent part passes. */
 bool fit_verify_image(struct fit *fit, const struct fit_image *image);
+
+/* The same for data that is hashed in pieces, such as while it is copied. */
+struct fit_check {
+    uint32_t count;
+    const void *wanted[HASH_ALGORITHM_COUNT];
+    struct hash_state state[HASH_ALGORITHM_COUNT];
+};
+
+bool fit_check_start(struct fit *fit, const struct fit_image *image, struct fit_check *check);
+void fit_check_add(struct fit_check *check, const void *data, uint32_t size);
+bool fit_check_finish(struct fit *fit, const struct fit_image *image, struct fit_check *check);
 
 /* Checks the seal, if there is one. */
 bool fit_verify_seal(struct fit *fit);
@@ -72,6 +105,23 @@ struct dt_value fit_image_data(const struct fit *fit, dt_node image);
 
 /* The first hash node at or after `node` among its siblings, or DT_NO_NODE. */
 dt_node fit_hash_from(const struct fit *fit, dt_node node);
+
+dt_node fit_first_hash(const struct fit *fit, dt_node image);
+dt_node fit_next_hash(const struct fit *fit, dt_node hash);
+
+/* The image that a configuration names for a part, or DT_NO_NODE. */
+dt_node fit_part_node(const struct fit *fit, dt_node configuration, enum fit_part part);
+
+/* Refuses a FIT in which two images or configurations differ at most in their unit address. */
+bool fit_names_are_distinct(struct fit *fit);
+
+/*
+ * The SHA-256 that a configuration's signature must be of: over the root, the configuration, its
+ * parts with their hash nodes, and the first `strings_size` bytes of the property names. The FIT's
+ * own list of signed nodes is not read. False if those bytes leave a name out.
+ */
+bool fit_signed_digest(const struct fit *fit, dt_node configuration, uint32_t strings_size,
+                       fdt32_t *digest);
 
 /* Records a fault and returns false. */
 bool fit_refuse(struct fit *fit, const char *subject, const char *cause, const char *detail);

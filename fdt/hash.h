@@ -1,11 +1,13 @@
-/* The hashes that FITs name. They catch damage; they are not signatures. */
+/* The hashes that FITs name, in portable C, with places to put a CPU's own instructions. */
 #ifndef SQUIB_FDT_HASH_H
 #define SQUIB_FDT_HASH_H
 
 #include <libfdt.h>
 #include <stdint.h>
 
-#define HASH_MAX_WORDS 8
+#define HASH_MAX_WORDS       8
+#define HASH_ALGORITHM_COUNT 3U
+#define HASH_BLOCK_SIZE      64U
 
 struct hash_algorithm {
     const char *name;
@@ -21,5 +23,45 @@ uint32_t hash_crc32(uint32_t crc, const void *data, uint32_t size);
 
 void hash_sha1(const void *data, uint32_t size, fdt32_t *digest);
 void hash_sha256(const void *data, uint32_t size, fdt32_t *digest);
+
+/* Adds `count` blocks, at any alignment, to a SHA's state. */
+typedef void hash_blocks(uint32_t *state, const uint8_t *blocks, uint32_t count);
+
+/* The inner loops. Firmware may copy hash_portable, and replace any of them. */
+struct hash_engine {
+    uint32_t (*crc32)(uint32_t crc, const void *data, uint32_t size);
+    hash_blocks *sha1;
+    hash_blocks *sha256;
+};
+
+extern const struct hash_engine hash_portable;
+extern const uint32_t hash_sha256_constants[64];
+hash_blocks hash_sha1_blocks, hash_sha256_blocks;
+
+/* A hash of data that comes in pieces. */
+struct hash_state {
+    const struct hash_algorithm *algorithm;
+    const struct hash_engine *engine;
+    uint32_t size; /* so far */
+    uint32_t words[HASH_MAX_WORDS];
+    uint8_t pending[HASH_BLOCK_SIZE];
+};
+
+void hash_start(struct hash_state *state, const struct hash_algorithm *algorithm,
+                const struct hash_engine *engine);
+void hash_add(struct hash_state *state, const void *data, uint32_t size);
+void hash_finish(struct hash_state *state, fdt32_t *digest);
+
+/*
+ * x^300 + x^155 + x^117 + x^89 + 1 is a multiple of the CRC's polynomial, and stays one with each
+ * exponent times 32. So a word can be cancelled by adding it to four later words, and long data
+ * shrinks to its last 300. For each i below `words`, a multiple of 16, one step of that sets
+ *
+ *     out[i] = in[i] ^ out[i - 145] ^ out[i - 183] ^ out[i - 211] ^ out[i - 300]
+ */
+typedef void hash_fold(uint32_t *out, const uint32_t *in, uint32_t words);
+
+/* hash_crc32(), with that step done by `fold`. */
+uint32_t hash_crc32_folding(uint32_t crc, const void *data, uint32_t size, hash_fold *fold);
 
 #endif

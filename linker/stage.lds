@@ -4,7 +4,7 @@
 
 #define SQU_SIZE        0x18000
 #define WINDOW_SIZE     0x20
-#define RELOCATION_ROOM 1280
+#define RELOCATION_ROOM 960
 
 ENTRY(stage_start)
 
@@ -57,7 +57,7 @@ NOCROSSREFS_TO(.rodata .resident)
 NOCROSSREFS_TO(.bss .resident)
 
 ASSERT(ABSOLUTE(stage_end) <= STAGE_MAX_CODE, "squib.bin is larger than 64 KiB")
-ASSERT(SIZEOF(.resident) + RESIDENT_STATE_SIZE + 4 * RESIDENT_CORE_SIZE <= RESIDENT_LIMIT,
+ASSERT(SIZEOF(.resident) + RESIDENT_STATE_SIZE <= RESIDENT_SHARED_LIMIT,
        "what stays resident for four cores is larger than 8 KiB")
 ASSERT(WINDOW_SIZE + STAGE_FOOTPRINT + RESIDENT_LIMIT <= SQU_SIZE,
        "the stage, its data and the stacks of four cores do not fit the squ")

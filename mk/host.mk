@@ -1,12 +1,18 @@
 # The command and the library, for the machine that builds them.
 
 CFLAGS ?= -O2
-HOST_FLAGS = $(COMMON_FLAGS) -D_GNU_SOURCE -I.
+HOST_FLAGS = $(COMMON_FLAGS) -D_GNU_SOURCE -I. $(BEARSSL_FLAGS)
 TOOL_SOURCES := $(filter %.c,$(call sources_in,tools))
 
-$(O)/obj/host/%.o: %.c | setup-build
+$(O)/obj/host/%.o: %.c | setup-build $(BEARSSL_DIR)/inc/bearssl_rsa.h
 	$(call step,CC)
 	$(Q)$(CC) $(HOST_FLAGS) $(CPPFLAGS) $(CFLAGS) -c $< -o $@
+
+HOST_BEARSSL := $(BEARSSL_PARTS:%=$(O)/obj/host/bearssl/%.o)
+
+$(HOST_BEARSSL): $(O)/obj/host/bearssl/%.o: | $(BEARSSL_DIR)/inc/bearssl_rsa.h
+	$(call step,CC)
+	$(Q)$(CC) $(filter-out $(WARNINGS),$(HOST_FLAGS)) $(CFLAGS) -c $(BEARSSL_DIR)/src/$*.c -o $@
 
 $(O)/obj/host/stage_image.o: tools/pack/stage_image.S $(O)/squib.bin
 	$(call step,AS)
@@ -17,7 +23,7 @@ $(O)/libsquib-fdt.a: $(FDT_SOURCES:%.c=$(O)/obj/host/%.o)
 	$(Q)rm -f $@
 	$(Q)$(AR) rcsD $@ $^
 
-$(O)/squib: $(patsubst %.c,$(O)/obj/host/%.o,$(TOOL_SOURCES) $(BOARD_SOURCES)) \
-		$(O)/obj/host/stage_image.o $(O)/libsquib-fdt.a
+$(O)/squib: $(patsubst %.c,$(O)/obj/host/%.o,$(TOOL_SOURCES) $(PLAIN_SOURCES)) \
+		$(HOST_BEARSSL) $(O)/obj/host/stage_image.o $(O)/libsquib-fdt.a
 	$(call step,LD)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lfdt -o $@

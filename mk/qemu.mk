@@ -2,11 +2,12 @@
 
 GUEST_FLAGS = -std=gnu11 $(WARNINGS) -marm -Os -ffreestanding -fno-stack-protector
 GUEST_LINK = $(ARM_LINK) $(GUEST_FLAGS)
+LINK_ROM = $(GUEST_LINK) -I. -fno-pie -Wl,-Ttext=0xd2000000 -T $(filter-out %.h,$^) -o $@
 LAUNCHER_FILES := $(addprefix $(O)/launcher/,launch.py standin.py rom.bin demo.cpio squib.elf)
 
-$(O)/guest/rom.elf: qemu/bare.lds qemu/rom_entry.S qemu/rom.c | setup-build
+$(O)/guest/rom.elf: qemu/bare.lds qemu/rom_entry.S qemu/rom.c qemu/rom.h | setup-build
 	$(call step,ARM-CC)
-	$(Q)$(GUEST_LINK) -fno-pie -Wl,-Ttext=0xd2000000 -T $^ -o $@
+	$(Q)$(LINK_ROM)
 
 $(O)/guest/init.elf: qemu/init.c arch/resident/divide.c | setup-build
 	$(call step,ARM-CC)

@@ -8,18 +8,34 @@ $(LIBFDT_DIR)/fdt.c: | setup-build
 	$(Q)scripts/unpack-libfdt.sh $(@D)
 endif
 
+ifeq ($(BEARSSL_DIR),)
+BEARSSL_DIR := $(O)/bearssl
+$(BEARSSL_DIR)/inc/bearssl_rsa.h: | setup-build
+	$(call step,FETCH)
+	$(Q)scripts/fetch-bearssl.sh $(BEARSSL_DIR)
+endif
+DEPENDENCIES := $(LIBFDT_DIR)/fdt.c $(BEARSSL_DIR)/inc/bearssl_rsa.h
+
+# All that br_rsa_i31_public() needs.
+BEARSSL_PARTS := rsa/rsa_i31_pub codec/ccopy int/i32_div32 $(addprefix int/i31_,add bitlen decmod \
+	decode encode fmont modpow2 montmul muladd ninv31 sub tmont)
+BEARSSL_FLAGS = -isystem $(BEARSSL_DIR)/inc -isystem $(BEARSSL_DIR)/src \
+	-ffile-prefix-map=$(BEARSSL_DIR)=bearssl
+
 ARM_CC := $(CROSS_COMPILE)gcc
 ARM_TARGET := -march=armv7-a+mp+sec -mfloat-abi=soft -mno-unaligned-access -fno-short-enums
-# Address 0 can be RAM. The toolchain's uint32_t is a long, which %x does not take.
+# The toolchain's uint32_t is a long, which %x does not take.
+ARM_TYPES := -U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' -U__INT32_TYPE__ -D__INT32_TYPE__=int
+# Address 0 can be RAM.
 ARM_FLAGS = $(COMMON_FLAGS) $(ARM_TARGET) -ffreestanding -fno-delete-null-pointer-checks \
 	-fno-stack-protector -fno-unwind-tables -ffile-prefix-map=$(LIBFDT_DIR)=libfdt \
-	-U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' -U__INT32_TYPE__ -D__INT32_TYPE__=int \
-	-I. -isystem arch/libc -isystem $(LIBFDT_DIR)
+	$(ARM_TYPES) -I. -isystem arch/libc -isystem $(LIBFDT_DIR) $(BEARSSL_FLAGS)
 LIBFDT_PORT := -include arch/libc/libfdt_port.h
 ARM_LINK = $(ARM_CC) $(ARM_TARGET) -nostdlib -static -no-pie \
 	-Wl,--gc-sections,--build-id=none,--fatal-warnings,--no-warn-rwx-segments,-z,noexecstack
 
-SMALL := -mthumb -Os
+SMALL := -mthumb -Os -fconserve-stack
+FAST := -O2 -ffunction-sections
 # Most code holds absolute addresses, which the stage relocates: that is smaller than -fPIE.
 RELOCATED := -fno-pie -mword-relocations
 ARM_CODE = $(SMALL) $(RELOCATED) -flto -frandom-seed=$<
@@ -29,16 +45,19 @@ UNRELOCATED := $(SMALL) -fPIE -include arch/hidden.h -ffunction-sections \
 arm_objects = $(patsubst %,$(O)/obj/arm/%.o,$(basename $(1)))
 
 # Whatever is in a folder named resident stays behind for the kernel, and is linked as one object.
-RESIDENT_SOURCES := $(call sources_in,$(wildcard */resident)) arch/libc/memory.c
+RESIDENT_SOURCES := $(call sources_in,$(wildcard */resident))
 STAGE_SOURCES := $(filter-out $(RESIDENT_SOURCES),$(call sources_in,arch fdt board drivers boot)) \
-	libfdt/fdt.c
+	libfdt/fdt.c $(BEARSSL_PARTS:%=bearssl/%.c)
 
 $(call arm_objects,$(RESIDENT_SOURCES) boot/stage.c): ARM_CODE = $(UNRELOCATED)
 # The compiler may add calls to the C library after link-time optimisation.
-$(call arm_objects,arch/libc/string.c): ARM_CODE = $(UNRELOCATED)
-$(call arm_objects,fdt/hash/crc32.c): ARM_CODE = $(SMALL) $(RELOCATED)
+$(call arm_objects,arch/libc/string.c arch/libc/memory.c): ARM_CODE = $(UNRELOCATED)
+# The hot loops.
+$(call arm_objects,fdt/hash/crc32.c fdt/hash/sha.c): ARM_CODE = $(FAST) -mthumb $(RELOCATED)
+$(call arm_objects,$(call sources_in,arch/hash)): ARM_CODE = $(FAST) -marm $(RELOCATED) \
+	-march=armv8-a+crc -mfpu=crypto-neon-fp-armv8 -mfloat-abi=softfp
 
-$(O)/obj/arm/%.o: %.c mk/stage.mk | $(LIBFDT_DIR)/fdt.c setup-build
+$(O)/obj/arm/%.o: %.c mk/stage.mk | $(DEPENDENCIES) setup-build
 	$(call step,ARM-CC)
 	$(Q)$(ARM_CC) $(ARM_FLAGS) $(ARM_CODE) $(LIBFDT_PORT) -c $< -o $@
 
@@ -51,7 +70,12 @@ $(O)/obj/arm/%.o: %.S | setup-build
 $(O)/obj/arm/libfdt/%.o: $(LIBFDT_DIR)/%.c | setup-build
 	$(call step,ARM-CC)
 	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -O2 $(RELOCATED) \
-		-ffunction-sections -DFDT_ASSUME_MASK=4 -finline-limit=200 $(LIBFDT_PORT) -c $< -o $@
+		-ffunction-sections -DFDT_ASSUME_MASK=4 $(LIBFDT_PORT) -c $< -o $@
+
+$(O)/obj/arm/bearssl/%.o: | $(DEPENDENCIES) setup-build
+	$(call step,ARM-CC)
+	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -Os $(RELOCATED) \
+		-ffunction-sections -c $(BEARSSL_DIR)/src/$*.c -o $@
 
 $(O)/obj/arm/%.lds: linker/%.lds | setup-build
 	$(call step,CPP)

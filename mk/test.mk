@@ -1,24 +1,23 @@
 # Tests, fuzzing and the benchmark.
 
-.PHONY: test test-programs fuzz bench
+.PHONY: test test-programs differential cache-check fuzz bench
 FUZZ_SECONDS ?= 10
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -O1
 
-# What can be decided without hardware, and the drivers, which get a model of the CPU helpers.
-PLAIN_SOURCES := $(FDT_SOURCES) $(BOARD_SOURCES) arch/page_table.c $(addprefix boot/, \
-	cores/handoff.c tree/kernel_tree.c plan/plan.c plan/plan_kernel.c plan/zimage.c payload/xmodem.c)
-MODELLED_SOURCES := boot/resident/psci.c boot/resident/lock.c
+# These run on the host only in tests, over a model of the CPU helpers or of the console.
+TESTED_SOURCES := $(FDT_SOURCES) $(PLAIN_SOURCES) arch/page_table.c
+MODELLED_SOURCES := boot/resident/psci.c boot/resident/lock.c boot/payload/xmodem.c
 UNIT_SOURCES := $(sort $(wildcard tests/unit/*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,$(O)/fuzz/%,$(sort $(wildcard tests/fuzz/*.c)))
 
-$(O)/obj/checked/%.o: %.c | setup-test
+$(O)/obj/checked/%.o: %.c | setup-test $(DEPENDENCIES)
 	$(call step,CC)
 	$(Q)$(CC) $(HOST_FLAGS) $(SANITIZE) -c $< -o $@
 
-$(O)/tests/unit: $(patsubst %.c,$(O)/obj/checked/%.o,$(UNIT_SOURCES) $(PLAIN_SOURCES) \
-	$(MODELLED_SOURCES))
+$(O)/tests/unit: $(patsubst %.c,$(O)/obj/checked/%.o,$(UNIT_SOURCES) $(TESTED_SOURCES) \
+	$(MODELLED_SOURCES)) $(HOST_BEARSSL)
 $(O)/tests/squib: $(patsubst %.c,$(O)/obj/checked/%.o,$(TOOL_SOURCES) $(FDT_SOURCES) \
-	$(BOARD_SOURCES)) $(O)/obj/host/stage_image.o
+	$(PLAIN_SOURCES)) $(O)/obj/host/stage_image.o $(HOST_BEARSSL)
 $(O)/tests/unit $(O)/tests/squib:
 	$(call step,LD)
 	$(Q)$(CC) $(SANITIZE) $^ -lfdt -pthread -o $@
@@ -26,6 +25,19 @@ $(O)/tests/unit $(O)/tests/squib:
 $(O)/tests/payload.elf: qemu/bare.lds $(sort $(wildcard tests/payload/*)) | setup-build
 	$(call step,ARM-CC)
 	$(Q)$(GUEST_LINK) -fPIE -T $(filter-out %.h,$^) -o $@
+
+GUESTS := $(patsubst tests/guests/%.c,$(O)/tests/%.elf,$(sort $(wildcard tests/guests/*.c)))
+
+# This guest runs the very objects that the stage is made of.
+$(O)/tests/hashes.elf: $(call arm_objects,$(call sources_in,fdt/hash arch/hash arch/libc) \
+	arch/neon.c arch/resident/probe.S boot/payload/fast_hash.c)
+$(GUESTS): $(O)/tests/%.elf: qemu/bare.lds qemu/rom_entry.S tests/guests/%.c qemu/rom.h
+	$(call step,ARM-CC)
+	$(Q)$(LINK_ROM) $(ARM_TYPES) -isystem arch/libc -isystem $(LIBFDT_DIR) $(LIBFDT_PORT)
+
+$(O)/tests/trace.so: tests/cache/trace.c | setup-test
+	$(call step,CC)
+	$(Q)$(CC) $(HOST_FLAGS) -O2 -shared -fPIC $< -o $@
 
 $(O)/tests/stopwatch.elf: qemu/bare.lds tests/bench/stopwatch.S | setup-build
 	$(call step,ARM-CC)
@@ -37,7 +49,7 @@ $(O)/tests/map-cost: $(O)/obj/host/tests/bench/map_cost.o $(O)/libsquib-fdt.a
 
 # The stage's libfdt is fuzzed with the rest, so that a bad read inside it shows.
 FUZZ_FLAGS = $(HOST_FLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link -isystem $(LIBFDT_DIR)
-$(O)/obj/fuzz/%.o: %.c | setup-test $(LIBFDT_DIR)/fdt.c
+$(O)/obj/fuzz/%.o: %.c | setup-test $(DEPENDENCIES)
 	$(call step,CLANG)
 	$(Q)clang $(FUZZ_FLAGS) -c $< -o $@
 
@@ -45,24 +57,31 @@ $(O)/obj/fuzz/libfdt.o: $(LIBFDT_DIR)/fdt.c | setup-test
 	$(call step,CLANG)
 	$(Q)clang $(filter-out $(WARNINGS),$(FUZZ_FLAGS)) -DFDT_ASSUME_MASK=4 -c $< -o $@
 
-$(O)/obj/fuzz/plain.a: $(PLAIN_SOURCES:%.c=$(O)/obj/fuzz/%.o) $(O)/obj/fuzz/libfdt.o
-	$(call step,AR)
-	$(Q)rm -f $@
-	$(Q)$(AR) rcsD $@ $^
-
-$(FUZZERS): $(O)/fuzz/%: $(O)/obj/fuzz/tests/fuzz/%.o $(O)/obj/fuzz/plain.a
+$(O)/fuzz/xmodem: $(O)/obj/fuzz/boot/payload/xmodem.o
+$(FUZZERS): $(O)/fuzz/%: $(O)/obj/fuzz/tests/fuzz/%.o $(O)/obj/fuzz/libfdt.o $(HOST_BEARSSL) \
+		$(patsubst %.c,$(O)/obj/fuzz/%.o,$(TESTED_SOURCES) tools/no_hardware.c)
 	$(call step,LD)
 	$(Q)clang $(SANITIZE) -fsanitize=fuzzer $^ -o $@
 
 BENCH_PROGRAMS := $(O)/tests/stopwatch.bin $(O)/tests/map-cost
-test-programs: setup-test all $(O)/tests/unit $(O)/tests/squib $(O)/tests/payload.bin
+test-programs: setup-test all $(O)/tests/unit $(O)/tests/squib $(O)/tests/payload.bin \
+	$(GUESTS:.elf=.bin) $(O)/tests/trace.so
 
 # The tests start their own builds, which must not inherit this one's options.
 IN_TESTS = env -u MAKEFLAGS -u MFLAGS -u O SQUIB_BUILD=$(abspath $(O)) \
-	PYTHONPATH=qemu:tests SQUIB_LIBFDT=$(abspath $(LIBFDT_DIR)) $(PYTHON) -B
+	PYTHONPATH=qemu:tests SQUIB_LIBFDT=$(abspath $(LIBFDT_DIR)) \
+	SQUIB_BEARSSL=$(abspath $(BEARSSL_DIR)) $(PYTHON) -B
+
+PYTEST = $(IN_TESTS) -m pytest -q -n auto --maxprocesses 4 $(PYTEST_FLAGS)
 
 test: test-programs ## run the unit, command and QEMU tests
-	$(Q)$(IN_TESTS) -m pytest -q -n auto --maxprocesses 4 tests $(PYTEST_FLAGS)
+	$(Q)$(PYTEST) tests/unit tests/tool tests/system
+
+differential: test-programs ## boot Debian's kernel with and without squib, on every machine
+	$(Q)$(PYTEST) tests/differential
+
+cache-check: test-programs ## replay traces of the stage against the worst caches
+	$(Q)$(PYTEST) tests/cache
 
 fuzz: $(O)/tests/squib $(FUZZERS) ## run each fuzz target for FUZZ_SECONDS
 	$(Q)$(IN_TESTS) tests/fuzz/run.py $(FUZZ_SECONDS) $(FUZZERS)

@@ -1,12 +1,13 @@
 /*
  * The demo's init. It shows the cores, takes the secondaries off and on again, and powers off.
- * The kernel's command line may set rounds=N and finish=reboot. It needs no C library.
+ * The kernel's command line may set rounds=N, and finish=reboot or finish=ask. It needs no C library.
  */
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 enum {
+    READ = 3,
     WRITE = 4,
     OPEN = 5,
     CLOSE = 6,
@@ -14,9 +15,12 @@ enum {
     MKDIR = 39,
     IOCTL = 54,
     REBOOT = 88,
+    SYSINFO = 116,
     SET_AFFINITY = 241,
     GETCPU = 345
 };
+
+enum { TOTAL_RAM = 4, MEMORY_UNIT = 13 }; /* words of struct sysinfo */
 
 #define WRITE_ONLY       1
 #define DRAIN_TERMINAL   0x5409 /* TCSBRK */
@@ -114,6 +118,25 @@ static const char *setting(char **environment, const char *prefix)
     return NULL;
 }
 
+/* Shows what the kernel was given, and reads a line: one that starts with "r" reboots. */
+static bool asks_for_reboot(void)
+{
+    static char line[1100] = "init: command line: ";
+    const size_t start = sizeof "init: command line: " - 1;
+    static uint32_t info[16];
+
+    call(SYSINFO, (uintptr_t)info, 0, 0);
+    say("init: memory: ", (uint32_t)((uint64_t)info[TOTAL_RAM] * info[MEMORY_UNIT] >> 10), " KiB");
+    call(MKDIR, (uintptr_t) "/proc", 0755, 0);
+    call(MOUNT, (uintptr_t) "proc", (uintptr_t) "/proc", (uintptr_t) "proc");
+
+    const int32_t file = call(OPEN, (uintptr_t) "/proc/cmdline", 0, 0);
+    const int32_t length = call(READ, (uintptr_t)file, (uintptr_t)line + start, sizeof line - start);
+
+    call(WRITE, 1, (uintptr_t)line, start + (size_t)(length > 0 ? length : 0));
+    return call(READ, 0, (uintptr_t)line, sizeof line) > 0 && line[0] == 'r';
+}
+
 void init_main(uintptr_t *stack)
 {
     char **environment = (char **)(stack + stack[0] + 2);
@@ -131,8 +154,11 @@ void init_main(uintptr_t *stack)
         passed += hotplug_round(cores, round == 0);
     say("init: hotplug rounds: ", passed,
         passed == rounds ? " passed, none failed" : " passed, SOME FAILED");
-    call(REBOOT, REBOOT_MAGIC_1, REBOOT_MAGIC_2,
-         setting(environment, "finish=reboot") ? REBOOT_RESTART : REBOOT_POWER_OFF);
+
+    const bool reboots = setting(environment, "finish=ask") ? asks_for_reboot()
+                                                            : setting(environment, "finish=reboot") != NULL;
+
+    call(REBOOT, REBOOT_MAGIC_1, REBOOT_MAGIC_2, reboots ? REBOOT_RESTART : REBOOT_POWER_OFF);
 }
 
 /* The arguments and the environment are on the stack, where C cannot name them. */

@@ -7,6 +7,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import standin
@@ -38,13 +39,14 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     add("--image", type=existing_file, metavar="FILE", help="boot this image instead of packing")
     add("--dtb", type=existing_file, metavar="FILE", help="a .dtb or .dts for r2 (the stand-in's)")
     add("--dump-tree", type=Path, metavar="FILE", help="write the stand-in's .dtb or .dts and stop")
-    add("--cpu", default="cortex-a15", help="cortex-a7, cortex-a15 or max (%(default)s)")
+    add("--cpu", default="cortex-a15",
+        help="cortex-a7, cortex-a15, cortex-a53 or max (%(default)s)")
     add("--cores", type=int, default=4, choices=range(1, standin.MAX_CORES + 1), metavar="N",
         help="1 to 8 (%(default)s)")
     add("--protocol", choices=["trampoline", "mailbox"], default="trampoline",
         help="how the ROM reads the window (%(default)s)")
-    add("--enter", choices=standin.MODES, default="secure",
-        help="the state that the ROM leaves the cores in (%(default)s)")
+    add("--enter", choices=standin.MODES,
+        help="the state that the ROM leaves the cores in (secure; hyp for cortex-a53)")
     add("--handoff", choices=["psci", "window", "none"], help="sets squib,handoff")
     add("--dead-core", type=int, action="append", default=[], metavar="N",
         choices=range(1, standin.MAX_CORES), help="this core never wakes")
@@ -55,6 +57,9 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     split = words.index("--") if "--" in words else len(words)
     arguments = parser.parse_args(words[:split])
     arguments.qemu_options = words[split + 1:]
+    arguments.enter = arguments.enter or ("hyp" if arguments.cpu == standin.A53 else "secure")
+    if arguments.cpu == standin.A53 and arguments.enter == "secure":
+        parser.error("QEMU's cortex-a53 has no 32-bit secure state: use --cpu max,midr=0x410fd034")
     if arguments.image and (arguments.kernel or arguments.initrd or arguments.cmdline):
         parser.error("--image brings its own kernel, initrd and command line")
     return arguments
@@ -91,6 +96,19 @@ def make_image(arguments: argparse.Namespace, squib: str, folder: Path) -> Path:
     return image
 
 
+def wait_for(qemu: "subprocess.Popen[bytes]", timeout: float | None, monitor: str | None) -> int:
+    """With a `monitor` socket, this also plays the machine's power control."""
+    start = time.monotonic()
+    while timeout is None or time.monotonic() - start < timeout:
+        if qemu.poll() is not None:
+            return qemu.returncode
+        if monitor and standin.power_is_cut(monitor):
+            return 0
+        time.sleep(0.1)
+    print(f"squib-qemu: still running after {timeout:g} s", file=sys.stderr)
+    return 1
+
+
 def launch(arguments: argparse.Namespace, squib: str, folder: Path) -> int:
     board = standin.StandIn(arguments.cpu, arguments.cores, protocol=arguments.protocol,
                             sleeps_in_wfi=arguments.handoff == "none")
@@ -106,6 +124,9 @@ def launch(arguments: argparse.Namespace, squib: str, folder: Path) -> int:
 
     command = board.command(folder, HERE / "rom.bin", make_image(arguments, squib, folder), tree)
     command += ["-serial", "mon:stdio", "-no-reboot", *arguments.qemu_options]
+    monitor = str(folder / "qmp") if arguments.cpu == standin.A53 else None
+    if monitor:
+        command += ["-qmp", f"unix:{monitor},server,nowait"]
     if arguments.gdb:
         command += ["-S", "-gdb", f"tcp:127.0.0.1:{arguments.gdb}"]
         symbols = f"add-symbol-file {HERE / 'squib.elf'} -o {board.image_address:#x}"
@@ -116,10 +137,7 @@ def launch(arguments: argparse.Namespace, squib: str, folder: Path) -> int:
         print(shlex.join(command), file=sys.stderr)
     with subprocess.Popen(command) as qemu:
         try:
-            return qemu.wait(arguments.timeout)
-        except subprocess.TimeoutExpired:
-            print(f"squib-qemu: still running after {arguments.timeout:g} s", file=sys.stderr)
-            return 1
+            return wait_for(qemu, arguments.timeout, monitor)
         finally:
             qemu.terminate()
 

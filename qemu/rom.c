@@ -2,14 +2,9 @@
  * A stand-in for pegmatite's boot ROM, on QEMU's virt machine. It holds the secondary cores on the
  * window and enters the image on one core. It shares no code with the stage.
  */
-#include <stdint.h>
-
-#define GIC_DISTRIBUTOR ((volatile uint32_t *)0x08000000)
-#define GIC_CPU         ((volatile uint32_t *)0x08010000)
-#define MAX_CORES       8
+#include "rom.h"
 
 enum fate { WAITS, DEAD, LATE, HELD_IN_RESET };
-enum mode { SECURE_SVC = 0, NON_SECURE_SVC = 0x13, HYP = 0x1a };
 
 /* standin.py fills this in. */
 struct settings {
@@ -26,11 +21,11 @@ struct settings {
         volatile uint32_t *release;
         uint32_t release_mask;
         uint32_t release_value;
+        volatile uint32_t *entry; /* if set, it goes to the address in here, and not to the window */
     } core[MAX_CORES];
 };
 
 extern const struct settings settings;
-void leave_secure_state(uint32_t mode);
 
 static uint64_t counter(void)
 {
@@ -46,14 +41,6 @@ static void delay(uint32_t milliseconds)
 
     while (counter() < end)
         __asm__ volatile("yield");
-}
-
-/* What firmware does for a non-secure loader: every interrupt goes to group 1. */
-static void hand_interrupts_over(void)
-{
-    for (uint32_t index = 0; index <= (GIC_DISTRIBUTOR[1] & 0x1f); index++)
-        GIC_DISTRIBUTOR[0x80 / 4 + index] = UINT32_MAX;
-    GIC_CPU[1] = 0xff;
 }
 
 static uint32_t wait_on_window(void)
@@ -73,30 +60,24 @@ static uint32_t wait_on_window(void)
     return settings.window_is_mailbox ? word : (uint32_t)settings.window;
 }
 
-static void jump(uint32_t address, uint32_t r2)
-{
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    ((void (*)(uint32_t, uint32_t, uint32_t))address)(0, UINT32_MAX, r2);
-}
-
 void rom_main(uint32_t index)
 {
     const __typeof__(settings.core[0]) *core = &settings.core[index];
 
-    if (core->mode != SECURE_SVC) {
+    if (core->mode != AS_FROM_RESET) {
         hand_interrupts_over();
-        leave_secure_state(core->mode);
+        leave_secure_state(core->mode, SCR_NON_SECURE | SCR_NO_SMC, NSACR_FPU);
     }
     if (index == settings.boot_core)
-        jump(settings.image, settings.r2);
+        jump(settings.image, 0, settings.r2);
     while (core->fate == DEAD)
         __asm__ volatile("wfi");
     while (core->fate == HELD_IN_RESET &&
            (*core->release & core->release_mask) != core->release_value)
         __asm__ volatile("yield");
 
-    const uint32_t target = wait_on_window();
+    const uint32_t target = core->entry ? *core->entry : wait_on_window();
     if (core->fate == LATE)
         delay(settings.late_ms);
-    jump(target, 0);
+    jump(target, 0, 0);
 }

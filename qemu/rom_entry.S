@@ -20,19 +20,19 @@ in_ram:
     add     sp, r1, r0, lsl #10
     bl      rom_main
 
+    /* r0: the mode, r1: SCR, r2: NSACR. Monitor mode keeps the lower half of the stack. */
     .type   leave_secure_state, %function
 leave_secure_state:
-    mov     r2, sp
+    mov     r12, sp
     mov     r3, lr
     cps     #0x16                       @ monitor mode
-    mov     r1, #0xc00                  @ NSACR: the FPU
-    mcr     p15, 0, r1, c1, c1, 2
-    movw    r1, #0x1b1                  @ SCR: non-secure, HVC on, SMC off
+    sub     sp, r12, #0x200
+    mcr     p15, 0, r2, c1, c1, 2
     mcr     p15, 0, r1, c1, c1, 0
     isb
     orr     r0, r0, #0x1c0
     msr     spsr_cxsf, r0
     adr     lr, 1f
     movs    pc, lr
-1:  mov     sp, r2
+1:  mov     sp, r12
     bx      r3

@@ -1,12 +1,14 @@
 """The pegmatite stand-in: QEMU's virt machine, a boot ROM, and a tree with the squ."""
+import json
+import socket
 import struct
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
 
-QEMU = "qemu-system-arm"
 MACHINE = "virt,secure=on,virtualization=on"
 SQU = 0xd1000000
+POWER_CONTROL = 0xd3100000
 ROM_IN_RAM = 0xd2000000
 ROM_SETTINGS_OFFSET = 8
 MAX_CORES = 8
@@ -33,6 +35,42 @@ BOARD_NODES = """
 };
 """
 
+# QEMU's Cortex-A53 has no 32-bit secure state, so nothing can reach virt's secure power lines.
+# Instead, the launcher watches this word, and stops QEMU once it is set.
+A53 = "cortex-a53"
+A53_NODES = f"""
+/ {{
+    power: power-control@{POWER_CONTROL:x} {{
+        compatible = "syscon";
+        reg = <0 {POWER_CONTROL:#x} 0 0x1000>;
+    }};
+    poweroff {{ compatible = "syscon-poweroff"; regmap = <&power>; offset = <0>; value = <1>; }};
+    reboot {{ compatible = "syscon-reboot"; regmap = <&power>; offset = <0>; value = <2>; }};
+}};
+"""
+
+# What each core runs first there: it opens the GIC, and drops to 32 bits. Two words follow.
+A64_PROLOGUE = [
+    0xd2a10000,  # mov x0, #0x8000000
+    0x12800001,  # mov w1, #-1
+    0x91020002,  # add x2, x0, #0x80
+    0xd2800403,  # mov x3, #32
+    0xb8004441,  # 1: str w1, [x2], #4
+    0xf1000463,  # subs x3, x3, #1
+    0x54ffffc1,  # b.ne 1b
+    0x91404000,  # add x0, x0, #0x10000
+    0x52801fe1,  # mov w1, #0xff
+    0xb9000401,  # str w1, [x0, #4]
+    0xd2803620,  # mov x0, #0x1b1
+    0xd51e1100,  # msr scr_el3, x0
+    0xd51e115f,  # msr cptr_el3, xzr
+    0x180000a0,  # ldr w0, psr
+    0xd51e4000,  # msr spsr_el3, x0
+    0x18000080,  # ldr w0, entry
+    0xd51e4020,  # msr elr_el3, x0
+    0xd69f03e0,  # eret
+]
+
 
 def compile_tree(source: str) -> bytes:
     return subprocess.run(["dtc", "-q", "-I", "dts", "-O", "dtb"], input=source.encode(),
@@ -45,7 +83,10 @@ def decompile_tree(blob: bytes) -> str:
 
 
 def machine_options(machine: str, cpu: str, cores: int, memory: str) -> list[str]:
-    return [QEMU, "-M", machine, "-cpu", cpu, "-smp", str(cores), "-m", memory,
+    qemu = "qemu-system-arm"
+    if cpu == A53:
+        qemu, machine = "qemu-system-aarch64", f"{machine},acpi=off,highmem=off"
+    return [qemu, *["-accel", "tcg,thread=single"] * (cpu == A53), "-M", machine, "-cpu", cpu, "-smp", str(cores), "-m", memory,
             "-nic", "none", "-display", "none"]
 
 
@@ -71,6 +112,7 @@ class Core:
     fate: str = "waits"
     mode: str = "secure"
     release: tuple[int, int, int] = (0, 0, 0)  # for a held core: address, mask and value
+    entry: int = 0  # a register with its start address, in place of the window
 
 
 @dataclass
@@ -93,6 +135,8 @@ class StandIn:
 
     def tree_source(self, folder: Path) -> str:
         source = generated_tree(self.options(), folder) + BOARD_NODES
+        if self.cpu == A53:
+            source += A53_NODES
         if self.protocol != "trampoline":
             source += f'&smpboot {{ squib,protocol = "{self.protocol}"; }};\n'
         return source
@@ -101,15 +145,49 @@ class StandIn:
         words = [self.image_address, self.r2, self.boot_core, self.window,
                  self.protocol == "mailbox", self.sleeps_in_wfi, self.late_ms]
         for core in self.core:
-            words += [FATES[core.fate], MODES[core.mode], *core.release]
+            words += [FATES[core.fate], 0 if self.cpu == A53 else MODES[core.mode], *core.release,
+                      core.entry]
         rom = bytearray(template)
         struct.pack_into(f"<{len(words)}I", rom, ROM_SETTINGS_OFFSET, *words)
         return bytes(rom)
 
+    def bios(self, rom: bytes) -> bytes:
+        if self.cpu != A53:
+            return rom
+        psr = 0x1c0 | MODES[self.core[self.boot_core].mode]
+        return struct.pack(f"<{len(A64_PROLOGUE) + 2}I", *A64_PROLOGUE, psr, ROM_IN_RAM)
+
     def command(self, folder: Path, rom_template: Path, image: Path, tree: bytes) -> list[str]:
         """`tree` is what r2 points to, and may be empty."""
-        (folder / "rom.bin").write_bytes(self.rom(rom_template.read_bytes()))
+        rom = self.rom(rom_template.read_bytes())
+        (folder / "rom.bin").write_bytes(rom)
+        (folder / "bios.bin").write_bytes(self.bios(rom))
         (folder / "r2.bin").write_bytes(tree)
-        return [*self.options(), "-bios", str(folder / "rom.bin"),
+        return [*self.options(), "-bios", str(folder / "bios.bin"),
                 *load(folder / "rom.bin", ROM_IN_RAM), *load(image, self.image_address),
                 *(load(folder / "r2.bin", self.r2) if tree else [])]
+
+
+def qmp(socket_path: str, command: str, **arguments: object) -> object:
+    """One command to a running QEMU."""
+    with socket.socket(socket.AF_UNIX) as channel:
+        channel.settimeout(30)
+        channel.connect(socket_path)
+        with channel.makefile("rw") as stream:
+            for request in ({"execute": "qmp_capabilities"},
+                            {"execute": command, "arguments": arguments}):
+                print(json.dumps(request), file=stream, flush=True)
+                reply = next((message for message in map(json.loads, stream)
+                              if "return" in message or "error" in message), {})
+            if "return" not in reply:
+                raise OSError(f"QEMU did not carry out {command}: {reply}")
+            return reply["return"]
+
+
+def power_is_cut(socket_path: str) -> bool:
+    try:
+        dump = qmp(socket_path, "human-monitor-command",
+                   **{"command-line": f"xp /1wx {POWER_CONTROL:#x}"})
+    except OSError:
+        return False
+    return int(str(dump).split()[-1], 16) != 0

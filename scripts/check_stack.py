@@ -18,11 +18,20 @@ BRANCH = re.compile(r"^(bl?x?(eq|ne|cs|cc|mi|pl|hi|ls|ge|lt|gt|le)?|cbn?z)(\.[nw
 TARGET = re.compile(r"<([^>+]+)(\+0x[0-9a-f]+)?>")
 # Each of these starts on an empty stack. No call through a pointer leads to one.
 ENTRIES = {"stage": re.compile(r"run|relocated|on_(?!resident).*"),
-           "resident": re.compile(r"core_arrives|core_leaves|monitor_call")}
+           "resident": re.compile(r"core_arrives|core_leaves|monitor_call|hyp_call")}
 
-# The first row that matches a call's source file gives the files of its possible targets.
-REACH = [(r"fdt/(hash|fit)/", r"hash"), (r"fdt/", r"fdt/bus"), (r"(drivers/\w+/)", r"\1"),
-         (r"", r"")]
+# Patterns for "FILE:FUNCTION". The first row that matches a caller gives its possible targets.
+REACH = [
+    (r"fdt/hash/crc32.c", r"fold"),
+    (r"fdt/(hash|fit)/", r"hash.*:(?!hash_sha1$|hash_sha256$|crc32_digest$)"),
+    (r"fdt/", r"fdt/bus"),
+    (r"drivers/serial/uart.c:uart_open", r"drivers/serial/"),
+    (r"drivers/serial/", r"drivers/serial/.*(?<!_open)$"),
+    (r"drivers/power/", r"drivers/power/"),
+    (r"boot/cores/summon.c", r"drivers/start/"),
+    (r"", r""),
+]
+INLINED = re.compile(r"^(\S+)\(\):$")
 SOURCE = re.compile(r"^(?:\./)*(\S+\.[chS]):\d+")
 
 
@@ -44,18 +53,19 @@ def stack_growth(mnemonic: str, operands: str) -> int:
     return int(match[2]) if match and mnemonic.startswith("sub") else 0
 
 
-def reach_of(source: str) -> str:
-    return next(match.expand(targets) for callers, targets in REACH
-                if (match := re.match(callers, source)))
+def reach_of(caller: str) -> str:
+    return next(targets for callers, targets in REACH if re.match(callers, caller))
 
 
 def read_functions(disassembly: str) -> dict[str, Function]:
     functions: dict[str, Function] = {}
-    name = source = ""
+    name = source = inlined = ""
     for line in disassembly.splitlines():
         if match := FUNCTION.match(line):
             name = match[2]
             functions.setdefault(name, Function(int(match[1], 16)))
+        elif match := INLINED.match(line):
+            inlined = match[1]
         elif match := SOURCE.match(line):
             source = match[1]
         elif match := INSTRUCTION.match(line):
@@ -67,8 +77,8 @@ def read_functions(disassembly: str) -> dict[str, Function]:
             if target := TARGET.search(operands):
                 if target[1] != name or (mnemonic == "bl" and not target[2]):
                     functions[name].calls.add(target[1])
-            elif operands != "lr":
-                functions[name].reaches.add(reach_of(source))
+            elif operands not in ("lr", "pc"):
+                functions[name].reaches.add(reach_of(f"{source}:{inlined}"))
     return functions
 
 
@@ -87,7 +97,8 @@ def worst_path(functions: dict[str, Function], entries: list[str],
         for reach in function.reaches:
             below += [deepest(target, entered | {target} if leads_to_pointer_call(target)
                               else frozenset()) for target in targets
-                      if target not in entered and re.search(reach, functions[target].source)]
+                      if target not in entered
+                      and re.search(reach, f"{functions[target].source}:{target}")]
         depth, path = max(below, default=(0, []))
         return depth + function.frame, [name, *path]
 
@@ -116,7 +127,8 @@ def main(elf: str) -> None:
         except RecursionError:
             sys.exit(f"{elf}: a function of the {part} calls itself, so its stack has no bound")
         room = symbols[f"{part}_stack_room"]
-        report = f"{part}: {depth} of {room} bytes of stack: {' > '.join(path)}"
+        frames = " > ".join(f"{name} {functions[name].frame}" for name in path)
+        report = f"{part}: {depth} of {room} bytes of stack: {frames}"
         if depth > room:
             sys.exit(f"{elf}: {report}")
         print(report)

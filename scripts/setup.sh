@@ -32,11 +32,18 @@ build)
     need libfdt-dev has_header libfdt.h
     need linux-source-6.1 has_libfdt_sources
     need xz-utils command -v xz
+    need cpp command -v cpp
+    need gzip command -v gzip
+    need lzop command -v lzop
+    need lz4 command -v lz4
+    need openssl command -v openssl
     need python3 command -v "$python"
     need device-tree-compiler command -v dtc
     compiler=${CROSS_COMPILE:-arm-none-eabi-}gcc
     if [ "$compiler" = arm-none-eabi-gcc ]; then
         need gcc-arm-none-eabi command -v "$compiler"
+    elif [ "$compiler" = arm-linux-gnueabihf-gcc ]; then
+        need gcc-arm-linux-gnueabihf command -v "$compiler"
     elif ! command -v "$compiler" >/dev/null; then
         echo "squib: CROSS_COMPILE names $compiler, which is not installed" >&2
         exit 1
@@ -53,6 +60,8 @@ test)
     need u-boot-tools command -v mkimage
     need lrzsz command -v sx
     need dt-schema command -v dt-validate
+    need zstd command -v zstd
+    need bzip2 command -v bzip2
     need valgrind command -v valgrind
     need clang command -v clang
     need libclang-rt-dev has_fuzzer

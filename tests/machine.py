@@ -1,15 +1,13 @@
 """A running QEMU: its console, and its memory."""
-import json
 import os
 import re
 import select
-import socket
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-from standin import ROM_IN_RAM
+from standin import ROM_IN_RAM, qmp
 
 
 class Machine:
@@ -55,16 +53,7 @@ class Machine:
         self.process.stdin.write(data)
 
     def qmp(self, command, **arguments):
-        with socket.socket(socket.AF_UNIX) as channel:
-            channel.settimeout(30)
-            channel.connect(self.socket_path)
-            with channel.makefile("rw") as stream:
-                for request in ({"execute": "qmp_capabilities"},
-                                {"execute": command, "arguments": arguments}):
-                    print(json.dumps(request), file=stream, flush=True)
-                    reply = next(message for message in map(json.loads, stream)
-                                 if "return" in message or "error" in message)
-                return reply["return"]
+        return qmp(self.socket_path, command, **arguments)
 
     def memory(self, address, size):
         dump = Path(self.folder.name, "dump")

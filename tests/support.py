@@ -16,8 +16,11 @@ LINUX = DEBIAN / "vmlinuz"
 DEMO_INITRD = BUILD / "launcher/demo.cpio"
 U_BOOT = Path("/usr/lib/u-boot/qemu_arm/u-boot.bin")
 SCENARIOS = ["report", "psci", "calls", "race", "standby", "window", "mailbox"]
+A53 = "max,midr=0x410fd034"  # answers as one, and has the secure state
+BY_HVC = 0x435648  # as the payload's marker
 SVC, HYP = 0x13, 0x1a
 MIB = 1 << 20
+FOOTPRINT = 0x15c00
 
 
 def run(*command, status=0, **options):
@@ -105,6 +108,12 @@ class Workshop:
         run("mkimage", *options, "-f", source, fit)
         return fit
 
+    def written_to_slot(self, image, fit):
+        """The image with a file written straight over slot A, as an updater would."""
+        contents, slot = image.read_bytes(), slots_of(image)[0]
+        return self.file(contents[:slot.start] + fit.read_bytes().ljust(len(slot), b"\xff")
+                         + contents[slot.stop:])
+
     def start(self, *command):
         machine = Machine(command)
         self.cleanup.callback(machine.close)
@@ -121,13 +130,21 @@ class Workshop:
         folder.mkdir()
         return self.start(*board.command(folder, BUILD / "launcher/rom.bin", image, tree), *options)
 
+    def boot_guest(self, guest, settings, *options, cpu="cortex-a15", cores=1):
+        """One of tests/guests in the ROM's place. `settings` are words for it."""
+        rom = bytearray((BUILD / f"tests/{guest}.bin").read_bytes())
+        struct.pack_into(f"<{len(settings)}I", rom, standin.ROM_SETTINGS_OFFSET, *settings)
+        path = self.file(rom)
+        return self.start(*standin.StandIn(cpu, cores).options(), "-bios", path,
+                          *standin.load(path, standin.ROM_IN_RAM), *options)
+
     def boot_payload(self, board=None, more="", options=(), **orders):
         return self.boot(self.pack("--kernel", self.payload(**orders)), board, more,
                          options=options)
 
-    def virt(self, machine="virt", cores=1, memory="512"):
+    def virt(self, machine="virt", cores=1, memory="512", cpu="cortex-a15"):
         """QEMU's options for a plain virt machine, and its tree as a file."""
-        options = standin.machine_options(machine, "cortex-a15", cores, memory)
+        options = standin.machine_options(machine, cpu, cores, memory)
         return options, self.file(standin.generated_tree(options, self.folder), ".dts")
 
 

@@ -3,6 +3,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,8 +14,10 @@
 
 /* A 32-bit kernel could not map more at once. */
 #define MAX_FILE_SIZE (1U << 30)
+#define PIECE_SIZE (1U << 20)
+#define MAX_LINKS 40U
 
-static uint8_t *grow(struct file *file, uint64_t more)
+uint8_t *grow_unwritten(struct file *file, uint64_t more)
 {
     if (more > MAX_FILE_SIZE - file->size)
         fail("%s is past the size limit of 1 GiB", file->name);
@@ -25,18 +29,44 @@ static uint8_t *grow(struct file *file, uint64_t more)
 
 void append(struct file *file, const void *bytes, size_t size)
 {
-    memcpy(grow(file, size), bytes, size);
+    memcpy(grow_unwritten(file, size), bytes, size);
 }
 
 void pad_to(struct file *file, uint64_t size, uint8_t fill)
 {
     const uint64_t more = size - file->size;
-    memset(grow(file, more), fill, more);
+    memset(grow_unwritten(file, more), fill, more);
 }
 
-struct file read_stream(FILE *stream, const char *name)
+void move_bytes(uint8_t *to, struct file *from)
 {
-    static uint8_t block[1 << 20];
+    while (from->size > 0) {
+        const uint32_t piece = from->size < PIECE_SIZE ? from->size : PIECE_SIZE;
+
+        from->size -= piece;
+        memcpy(to + from->size, from->bytes + from->size, piece);
+        from->bytes = resize(from->bytes, from->size + 1UL);
+    }
+}
+
+void append_all(struct file *file, struct file *from)
+{
+    move_bytes(grow_unwritten(file, from->size), from);
+}
+
+uint32_t word_in(const struct file *file, uint32_t offset)
+{
+    const uint8_t *bytes = file->bytes;
+
+    if (offset > file->size || file->size - offset < 4)
+        return 0;
+    bytes += offset;
+    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+
+static struct file read_stream(FILE *stream, const char *name)
+{
+    static uint8_t block[PIECE_SIZE];
     struct file file = {.name = name};
 
     do {
@@ -90,6 +120,22 @@ static mode_t default_mode(void)
     return 0666 & ~mask;
 }
 
+/* Unlike realpath(), this follows a link to a file that does not exist yet. */
+static const char *behind_links(const char *path)
+{
+    char target[PATH_MAX];
+
+    for (uint32_t links = 0; links < MAX_LINKS; links++) {
+        const ssize_t length = readlink(path, target, sizeof target);
+
+        if (length <= 0)
+            return path;
+        path = target[0] == '/' ? text("%.*s", (int)length, target)
+                                : text("%s/%.*s", dirname(text("%s", path)), (int)length, target);
+    }
+    fail("%s: %s", path, strerror(ELOOP));
+}
+
 void write_file(const char *path, const struct file *file)
 {
     struct stat old;
@@ -100,14 +146,14 @@ void write_file(const char *path, const struct file *file)
         write_stream(path, file);
         return;
     }
-    const char *target = exists ? realpath(path, NULL) : path;
-    char *draft = text("%s.XXXXXX", target ? target : path);
+    const char *target = behind_links(path);
+    char *draft = text("%s.XXXXXX", target);
 
     /* Signals wait, so that none can leave the draft behind. */
     signal(SIGXFSZ, SIG_IGN);
     sigfillset(&all);
     sigprocmask(SIG_BLOCK, &all, &before);
-    const int descriptor = target ? mkstemp(draft) : -1;
+    const int descriptor = mkstemp(draft);
     if (descriptor < 0)
         fail("%s: %s", path, strerror(errno));
     if (fchmod(descriptor, exists ? old.st_mode & 0777 : default_mode()) != 0 ||

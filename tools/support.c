@@ -33,6 +33,15 @@ void warn(const char *format, ...)
     va_end(arguments);
 }
 
+void inform(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report("squib: ", format, arguments);
+    va_end(arguments);
+}
+
 char *text(const char *format, ...)
 {
     va_list arguments;
@@ -53,6 +62,19 @@ void *resize(void *memory, size_t size)
     if (!result)
         fail("out of memory");
     return result;
+}
+
+void add_word(struct words *words, const char *word)
+{
+    words->word = resize(words->word, (words->count + 1) * sizeof word);
+    words->word[words->count++] = word;
+}
+
+uint32_t build_time(void)
+{
+    const char *epoch = getenv("SOURCE_DATE_EPOCH");
+
+    return epoch ? (uint32_t)strtoul(epoch, NULL, 10) : 0;
 }
 
 char *printable(const char *name)

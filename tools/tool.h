@@ -2,7 +2,6 @@
 #ifndef SQUIB_TOOLS_TOOL_H
 #define SQUIB_TOOLS_TOOL_H
 
-#include <getopt.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -16,21 +15,33 @@ struct file {
     uint32_t size;
 };
 
+/* Words from the command line, of an option that may be repeated. */
+struct words {
+    const char **word;
+    size_t count;
+};
+
 int pack_command(int argc, char **argv);
 int info_command(int argc, char **argv);
 int map_command(int argc, char **argv);
 int explain_command(int argc, char **argv);
 int check_command(int argc, char **argv);
 
-/* main.c: getopt_long(), with `--help` as 'h' and errors already dealt with. */
-int next_option(int argc, char **argv, const struct option *options);
-char **expect_operands(int argc, char **argv, int count, const char *names);
-
-/* support.c. Memory is never given back: a command runs once and exits. */
+/* support.c. Only large blocks are given back: a command runs once and exits. */
 __attribute__((format(printf, 1, 2))) _Noreturn void fail(const char *format, ...);
 __attribute__((format(printf, 1, 2))) void warn(const char *format, ...);
+__attribute__((format(printf, 1, 2))) void inform(const char *format, ...);
 __attribute__((format(printf, 1, 2))) char *text(const char *format, ...);
 void *resize(void *memory, size_t size);
+void add_word(struct words *words, const char *word);
+
+/* SOURCE_DATE_EPOCH, or else 0, so that packing twice gives the same bytes. */
+uint32_t build_time(void);
+
+static inline uint64_t round_up(uint64_t size, uint64_t unit)
+{
+    return (size + unit - 1) / unit * unit;
+}
 
 /* A copy in which control characters, which only a damaged input has, are question marks. */
 char *printable(const char *name);
@@ -40,9 +51,16 @@ char *size_text(uint64_t size);
 
 /* file.c. The path "-" is standard input. */
 struct file read_file(const char *path);
-struct file read_stream(FILE *stream, const char *name);
+uint8_t *grow_unwritten(struct file *file, uint64_t more); /* returns the new part */
 void append(struct file *file, const void *bytes, size_t size);
 void pad_to(struct file *file, uint64_t size, uint8_t fill);
+
+/* These empty `from` as they go, so that its bytes are never in memory twice. */
+void move_bytes(uint8_t *to, struct file *from);
+void append_all(struct file *file, struct file *from);
+
+/* Little-endian; 0 beyond the end. */
+uint32_t word_in(const struct file *file, uint32_t offset);
 
 /* Afterwards `path` is either as it was or the whole of `file`. */
 void write_file(const char *path, const struct file *file);
@@ -57,14 +75,14 @@ enum file_kind {
     FILE_FIT,
     FILE_SQUIB_IMAGE,
     FILE_ZIMAGE,
-    FILE_OTHER,
+    FILE_UIMAGE,
+    FILE_PACKED,  /* compressed, or a cpio archive */
+    FILE_FOREIGN, /* of a known kind that has no place in a boot */
 };
 enum file_kind file_kind(const struct file *file);
+const char *file_description(const struct file *file);
 
 /* Stops with "NAME is not WANTED: it seems to be ...". */
 _Noreturn void fail_as_wrong_kind(const struct file *file, const char *wanted);
-
-/* Little-endian; 0 beyond the end. */
-uint32_t word_in(const struct file *file, uint32_t offset);
 
 #endif

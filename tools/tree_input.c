@@ -1,5 +1,6 @@
 #include "tree_input.h"
 
+#include "arguments.h"
 #include "board/pegmatite/quirk.h"
 #include "tree_source.h"
 
@@ -9,32 +10,45 @@
 #define MAX_PATH_LENGTH 65536U
 #define MAX_CELLS_SHOWN 16U
 
-struct tree_input read_tree(const char *path, bool strict)
+struct file read_tree_file(const char *path)
 {
-    struct tree_input input = {.file = read_file(path)};
+    return is_tree_folder(path) ? compile_tree_folder(path) : read_file(path);
+}
+
+struct tree_input open_tree(struct file file, const struct tree_options *options)
+{
+    struct tree_input input = {.file = file};
     const enum file_kind kind = file_kind(&input.file);
 
     if (kind == FILE_TREE_SOURCE)
-        input.file = compile_tree_source(&input.file);
+        input.file = compile_tree_source(&input.file, &options->include_folders);
     else if (kind != FILE_TREE)
         fail_as_wrong_kind(&input.file, "a device tree");
 
     const enum dt_error error = dt_open(&input.tree, input.file.bytes, input.file.size);
     if (error != DT_OK)
         fail("%s: the tree %s", input.file.name, dt_error_text(error));
-    input.quirks = !strict && pegmatite_is_board(&input.tree);
+    input.quirks = !options->strict && pegmatite_is_board(&input.tree);
     return input;
 }
 
-struct tree_input read_tree_operand(int argc, char **argv, int operands, const char *names)
+struct tree_input read_tree_operand(int argc, char **argv, int operands, const char *names, bool *tsv)
 {
-    static const struct option options[] = {
-        {"strict", no_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'}, {0}};
-    bool strict = false;
+    static const struct option known[] = {{"tsv", no_argument, NULL, 't'},
+                                          {"strict", no_argument, NULL, 's'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {0}};
+    struct tree_options options = {0};
 
-    while (next_option(argc, argv, options) != -1)
-        strict = true;
-    return read_tree(expect_operands(argc, argv, operands, names)[0], strict);
+    for (int option; (option = next_option(argc, argv, tsv ? known : known + 1)) != -1;) {
+        if (option == 'I')
+            add_word(&options.include_folders, optarg);
+        else if (option == 's')
+            options.strict = true;
+        else if (tsv)
+            *tsv = true;
+    }
+    return open_tree(read_tree_file(expect_operands(argc, argv, operands, names)[0]), &options);
 }
 
 void expect_sound_walk(const struct tree_input *input, const struct dt_walk *walk)

@@ -1,12 +1,12 @@
 #include "tree_source.h"
 
+#include "filter.h"
+
 #include <errno.h>
 #include <iconv.h>
 #include <libgen.h>
-#include <spawn.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 static const char *wide_encoding(const struct file *file)
@@ -59,43 +59,81 @@ struct file decode_text(const struct file *file)
     return result;
 }
 
-static bool run_dtc(const char *name, FILE *input, FILE *output)
+static bool has_directive(const char *source, const char *name)
 {
-    char *arguments[] = {"dtc", "-q", "-I", "dts", "-O", "dtb", "-i", dirname(text("%s", name)),
-                         "-",   NULL};
-    posix_spawn_file_actions_t actions;
-    pid_t child;
-    int status;
+    for (const char *line = source; line; line = strchr(line + 1, '\n')) {
+        const char *word = line + strspn(line, " \t\n");
 
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, fileno(input), STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, fileno(output), STDOUT_FILENO);
-    const int error = posix_spawnp(&child, "dtc", &actions, NULL, arguments, environ);
-    if (error != 0)
-        fail("%s is source, and dtc (package device-tree-compiler) cannot be run: %s", name,
-             strerror(error));
-    return waitpid(child, &status, 0) == child && status == 0;
+        if (*word != '#')
+            continue;
+        word += 1 + strspn(word + 1, " \t");
+        if (strncmp(word, name, strlen(name)) == 0 && strchr(" \t<\"(", word[strlen(name)]))
+            return true;
+    }
+    return false;
 }
 
-struct file compile_tree_source(const struct file *file)
+/* The command, with an option for each folder. They are absolute, as it runs in another. */
+static const char *const *with_folders(const char *const *start, const char *option,
+                                       const struct words *folders)
 {
-    const struct file source = decode_text(file);
-    const char *letters = (const char *)source.bytes;
-    FILE *input = tmpfile();
-    FILE *output = tmpfile();
+    struct words command = {0};
 
-    /* The line marker makes dtc's messages name the real file. */
-    if (!input || !output ||
-        fprintf(input, "# 1 \"%s\"\n%s", strpbrk(file->name, "\"\\\n") ? "input" : file->name,
-                letters) < 0 ||
-        fseek(input, 0, SEEK_SET) != 0)
-        fail("%s: no temporary file for dtc: %s", file->name, strerror(errno));
-    if (!run_dtc(file->name, input, output))
-        fail(
-            "%s: dtc could not compile it%s", file->name,
-            strstr(letters, "#include") || strstr(letters, "#define")
-                ? "; it needs the C preprocessor first: cpp -nostdinc -undef -x assembler-with-cpp -I DIR"
-                : "");
-    rewind(output);
-    return read_stream(output, file->name);
+    for (; *start; start++)
+        add_word(&command, *start);
+    for (size_t index = 0; index < folders->count; index++) {
+        const char *folder = realpath(folders->word[index], NULL);
+
+        if (!folder)
+            fail("-I %s: %s", folders->word[index], strerror(errno));
+        add_word(&command, option);
+        add_word(&command, folder);
+    }
+    add_word(&command, "-");
+    add_word(&command, NULL);
+    return command.word;
+}
+
+/* Both commands run in the source's own folder, which is where they look first for an include. */
+struct file compile_tree_source(const struct file *file, const struct words *include_folders)
+{
+    static const char *const cpp[] = {"cpp", "-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp", NULL};
+    static const char *const dtc[] = {"dtc", "-q", "-I", "dts", "-O", "dtb", NULL};
+    const char *letters = (const char *)decode_text(file).bytes;
+    const char *folder = dirname(text("%s", file->name));
+    /* The line marker makes their messages name the real file. */
+    char *marked = text("# 1 \"%s\"\n%s", strpbrk(file->name, "\"\\\n") ? "input" : file->name, letters);
+    struct file source = {file->name, (uint8_t *)marked, (uint32_t)strlen(marked)};
+    struct file tree;
+
+    if ((has_directive(letters, "include") || has_directive(letters, "define") ||
+         has_directive(letters, "if") || has_directive(letters, "ifdef") ||
+         has_directive(letters, "ifndef")) &&
+        !filter_file(&(struct filter){with_folders(cpp, "-I", include_folders), folder, false}, "cpp",
+                     &source, &source))
+        fail("%s needs the C preprocessor, which failed; name the folders of its includes with -I, "
+             "such as a kernel's include", file->name);
+    if (!filter_file(&(struct filter){with_folders(dtc, "-i", include_folders), folder, false},
+                     "device-tree-compiler", &source, &tree))
+        fail("%s: dtc could not compile it%s", file->name,
+             strstr((const char *)source.bytes, "/dts-v1/") ? "" : "; it lacks /dts-v1/, as a .dtsi does");
+    return tree;
+}
+
+bool is_tree_folder(const char *path)
+{
+    return access(text("%s/compatible", path), F_OK) == 0 ||
+           access(text("%s/#address-cells", path), F_OK) == 0;
+}
+
+struct file compile_tree_folder(const char *path)
+{
+    /* A folder has no order, so it is sorted. Its `name` files are the kernel's, and are dropped. */
+    static const char *const dtc[] = {"dtc", "-q", "-s", "-I", "fs", "-O", "dtb", ".", NULL};
+    struct file tree;
+
+    if (!filter_file(&(struct filter){dtc, path, false}, "device-tree-compiler",
+                     &(struct file){path, (uint8_t *)"", 0}, &tree))
+        fail("%s: dtc could not read it as a tree; /sys/firmware/fdt may serve instead", path);
+    return tree;
 }

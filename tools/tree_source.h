@@ -8,7 +8,11 @@
  */
 struct file decode_text(const struct file *file);
 
-/* Runs dtc. */
-struct file compile_tree_source(const struct file *file);
+/* Runs dtc, and first the C preprocessor if the source needs it. */
+struct file compile_tree_source(const struct file *file, const struct words *include_folders);
+
+/* A folder such as /proc/device-tree. */
+bool is_tree_folder(const char *path);
+struct file compile_tree_folder(const char *path);
 
 #endif

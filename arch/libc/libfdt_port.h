@@ -1,11 +1,12 @@
 /* libfdt's environment in the stage. It is included ahead of every C file, libfdt's own too. */
+#ifndef __ASSEMBLER__
 #define LIBFDT_ENV_H /* stands in for the hosted one */
 
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
-#define INT_MAX INT32_MAX /* a Linux toolchain's <limits.h> needs its C library */
+#include <limits.h>
 
 typedef uint16_t fdt16_t;
 typedef uint32_t fdt32_t;
@@ -24,3 +25,4 @@ typedef uint64_t fdt64_t;
  */
 #undef fdt_get_header
 #define fdt_get_header(fdt, field) fdt32_to_cpu(((const struct fdt_header *)(fdt))->field)
+#endif

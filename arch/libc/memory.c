@@ -17,9 +17,37 @@ typedef uint32_t __attribute__((may_alias)) any_word;
                      : "i"(BURST)                                                                  \
                      : "r3", "r4", "r5", "r6", "r8", "r9", "r10", "r12", "cc", "memory")
 
-static bool both_aligned(const void *one, const void *other)
+static bool is_aligned(const void *pointer)
 {
-    return ((uintptr_t)one | (uintptr_t)other) % 4 == 0;
+    return (uintptr_t)pointer % 4 == 0;
+}
+
+/* Each word that is written is made of two aligned ones that are read. */
+static void copy_skewed_up(any_word *out, const uint8_t *in, size_t words)
+{
+    const uint32_t skew = (uintptr_t)in % 4 * 8;
+    const any_word *next = (const any_word *)(in - skew / 8);
+
+    for (uint32_t low = *next++; words > 0; words--) {
+        const uint32_t high = *next++;
+
+        *out++ = low >> skew | high << (32 - skew);
+        low = high;
+    }
+}
+
+/* The same from the ends downwards. */
+static void copy_skewed_down(any_word *out, const uint8_t *in, size_t words)
+{
+    const uint32_t skew = (uintptr_t)in % 4 * 8;
+    const any_word *next = (const any_word *)(in - skew / 8);
+
+    for (uint32_t high = *next; words > 0; words--) {
+        const uint32_t low = *--next;
+
+        *--out = low >> skew | high << (32 - skew);
+        high = low;
+    }
 }
 
 /* Safe for overlapping bytes too when `to` is the lower, which memmove() relies on. */
@@ -28,12 +56,19 @@ void *memcpy(void *to, const void *from, size_t size)
     uint8_t *out = to;
     const uint8_t *in = from;
 
-    for (; size > 0 && !both_aligned(out, in); size--)
+    for (; size > 0 && !is_aligned(out); size--)
         *out++ = *in++;
-    if (size >= BURST)
-        COPY_BURSTS("ia", out, in, size);
-    for (; size >= 4; size -= 4, out += 4, in += 4)
-        *(any_word *)out = *(const any_word *)in;
+    if (is_aligned(in)) {
+        if (size >= BURST)
+            COPY_BURSTS("ia", out, in, size);
+        for (; size >= 4; size -= 4, out += 4, in += 4)
+            *(any_word *)out = *(const any_word *)in;
+    } else if (size >= 4) {
+        copy_skewed_up((any_word *)out, in, size / 4);
+        out += size - size % 4;
+        in += size - size % 4;
+        size %= 4;
+    }
     for (; size > 0; size--)
         *out++ = *in++;
     return to;
@@ -48,10 +83,17 @@ void *memmove(void *to, const void *from, size_t size)
         return to;
     if ((uintptr_t)to - (uintptr_t)from >= size)
         return memcpy(to, from, size);
-    for (; size > 0 && !both_aligned(out, in); size--)
+    for (; size > 0 && !is_aligned(out); size--)
         *--out = *--in;
-    if (size >= BURST)
-        COPY_BURSTS("db", out, in, size);
+    if (is_aligned(in)) {
+        if (size >= BURST)
+            COPY_BURSTS("db", out, in, size);
+    } else if (size >= 4) {
+        copy_skewed_down((any_word *)out, in, size / 4);
+        out -= size - size % 4;
+        in -= size - size % 4;
+        size %= 4;
+    }
     for (; size > 0; size--)
         *--out = *--in;
     return to;

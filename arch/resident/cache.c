@@ -2,10 +2,6 @@
 
 #include "arch/cpu.h"
 
-#define MIDR_PART_MASK     0xff00fff0U /* the implementer and the part number */
-#define ARM_PART(number)   (0x41000000U | (number) << 4)
-#define COHERENT           (1U << 6) /* ACTLR.SMP, and CPUECTLR.SMPEN */
-#define A15_FLUSH_BRANCHES 1U        /* Linux needs this against Spectre v2, and cannot set it */
 #define CLIDR_HAS_DATA     6U
 
 static void sweep(uint32_t level, bool keep_data)
@@ -59,24 +55,9 @@ void cache_discard_instructions(void)
     cpu_synchronize();
 }
 
-void cache_set_coherent(bool coherent)
+void cache_enable_instructions(void)
 {
-    const uint32_t bit = coherent ? COHERENT : 0;
-
-    switch (cp15_read(MIDR) & MIDR_PART_MASK) {
-    case ARM_PART(0xc0f): /* Cortex-A15 */
-        cp15_write(ACTLR, cp15_read(ACTLR) | A15_FLUSH_BRANCHES);
-        /* fall through */
-    case ARM_PART(0xc07): /* Cortex-A7 */
-    case ARM_PART(0xc09): /* Cortex-A9 */
-        cp15_write(ACTLR, (cp15_read(ACTLR) & ~COHERENT) | bit);
-        break;
-    case ARM_PART(0xd03): /* Cortex-A53 */
-    case ARM_PART(0xd07): /* Cortex-A57 */
-        cp15_write64(CPUECTLR, (cp15_read64(CPUECTLR) & ~(uint64_t)COHERENT) | bit);
-        break;
-    default:
-        break;
-    }
+    cache_discard_instructions();
+    cp15_write(SCTLR, cp15_read(SCTLR) | SCTLR_ICACHE | SCTLR_PREDICTION);
     cpu_synchronize();
 }

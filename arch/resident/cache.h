@@ -1,4 +1,4 @@
-/* Cache maintenance and coherency. */
+/* Cache maintenance. The first two are in ../cache_off.S, and do not stay resident. */
 #ifndef SQUIB_ARCH_RESIDENT_CACHE_H
 #define SQUIB_ARCH_RESIDENT_CACHE_H
 
@@ -17,7 +17,7 @@ void cache_discard_level_1(void);
 
 void cache_discard_instructions(void);
 
-/* Secure only. Does nothing on a CPU that squib does not know. */
-void cache_set_coherent(bool coherent);
+/* For SVC mode. The I-cache and branch prediction both work without the MMU. */
+void cache_enable_instructions(void);
 
 #endif

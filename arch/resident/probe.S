@@ -19,6 +19,22 @@ function probe_secure
     mrc     p15, 0, r1, c1, c1, 0
     bx      lr
 
+function probe_cpuectlr
+    mov     r0, #0
+    mrrc    p15, 1, r1, r2, c15
+    bx      lr
+
+    .fpu    neon
+function probe_fpu
+    mov     r0, #0
+    vmrs    r1, fpexc
+    bx      lr
+
+function probe_neon
+    mov     r0, #0
+    vorr    q15, q15, q15
+    bx      lr
+
 function probe_smc
     smc     #0
     bx      lr

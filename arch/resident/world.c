@@ -1,6 +1,5 @@
 #include "world.h"
 
-#include "cache.h"
 #include "arch/cpu.h"
 
 /* Only the bits that must be one, CP15 barriers and branch prediction. */
@@ -28,10 +27,7 @@ void world_set_vectors(uint32_t vectors)
     control &= ~(SCTLR_HIGH_VECTORS | SCTLR_THUMB_VECTORS | SCTLR_BIG_ENDIAN);
     /* With the MMU off an unaligned access is never safe. This makes it fault on every CPU. */
     control |= SCTLR_ALIGNMENT;
-    /* Both work without the MMU. */
-    control |= SCTLR_ICACHE | SCTLR_PREDICTION;
 
-    cache_discard_instructions();
     cp15_write(VBAR, vectors);
     cpu_barrier();
     cp15_write(SCTLR, control);

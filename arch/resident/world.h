@@ -13,10 +13,15 @@ enum world {
     WORLD_SECURE,
 };
 
+#define VECTOR_ALIGNMENT 32U
+
 bool world_is_hyp(void);
 bool world_has_hyp(void);
 
-/* For SVC mode. Installs 32-byte-aligned exception vectors, which the probes depend on. */
+/*
+ * For SVC mode. Installs 32-byte-aligned exception vectors, which the probes depend on.
+ * It does no cache maintenance, so a core can find its state before it has joined coherency.
+ */
 void world_set_vectors(uint32_t vectors);
 
 /* WORLD_SVC or WORLD_SECURE. The vectors must be installed. */

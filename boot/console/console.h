@@ -1,23 +1,29 @@
-/* The stage's voice. What is said before there is a console is kept until there is one. */
+/* The stage's voice. What is said is held until there is a console, and in a quiet boot. */
 #ifndef SQUIB_BOOT_CONSOLE_CONSOLE_H
 #define SQUIB_BOOT_CONSOLE_CONSOLE_H
 
 #include "board/board.h"
+#include "drivers/resident/timer.h"
 #include "arch/resident/world.h"
 
 /* Switches to this board's console. If it has none that works, the one before stays. */
-void console_open(const struct board *board);
+void console_open(const struct board *board, bool quiet);
 bool console_is_open(void);
 
 /* Raw bytes. console_get() returns -1 when none came in time. */
 void console_put(uint8_t byte);
-int32_t console_get(uint32_t timeout_ms);
+int32_t console_get(struct deadline *deadline);
+
+/* Each ends a quiet boot's silence: one with all that was said so far, and one without it. */
+void console_speak_up(void);
+void console_forget_held_lines(void);
 
 /* Waits until the last byte has left, as the kernel may reset the UART. */
 void console_drain(void);
 
-/* One line. Knows %s, %u, %x and %08x. */
+/* One line. Knows %s, %u, %x and %08x. The others here speak up first, but for say_span(). */
 __attribute__((format(printf, 1, 2))) void say(const char *format, ...);
+__attribute__((format(printf, 1, 2))) void say_warning(const char *format, ...);
 
 /* "SUBJECT: PATH CAUSE". Finding the path costs a pass over the tree, so this is for errors. */
 void say_problem(const char *subject, const struct dt_tree *tree, struct problem problem);

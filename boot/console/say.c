@@ -1,6 +1,8 @@
 /* Formats the console's lines. */
 #include "console.h"
 
+#include "arch/cpu.h"
+
 #include <stdarg.h>
 
 #define MAX_TEXT_LENGTH 255U
@@ -28,12 +30,9 @@ static void put_number(uint32_t number, bool hex, uint32_t least_digits)
         console_put(digits[--count]);
 }
 
-void say(const char *format, ...)
+static void put_line(const char *prefix, const char *format, va_list arguments)
 {
-    va_list arguments;
-
-    va_start(arguments, format);
-    put_text("squib: ");
+    put_text(prefix);
     for (; *format != '\0'; format++) {
         if (*format != '%') {
             console_put((uint8_t)*format);
@@ -48,6 +47,24 @@ void say(const char *format, ...)
     }
     console_put('\r');
     console_put('\n');
+}
+
+void say(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    put_line("squib: ", format, arguments);
+    va_end(arguments);
+}
+
+void say_warning(const char *format, ...)
+{
+    va_list arguments;
+
+    console_speak_up();
+    va_start(arguments, format);
+    put_line("squib: warning: ", format, arguments);
     va_end(arguments);
 }
 
@@ -57,6 +74,7 @@ void say_problem(const char *subject, const struct dt_tree *tree, struct problem
     struct dt_walk walk;
     bool named = problem.node != DT_NO_NODE && dt_walk_to_node(&walk, tree, problem.node);
 
+    console_speak_up();
     say("%s: %s %s", subject,
         named ? dt_walk_path(&walk, problem.node, path, sizeof path) : "the tree", problem.cause);
 }
@@ -75,4 +93,12 @@ void say_span(const char *label, struct span span)
 const char *world_name(enum world world)
 {
     return world == WORLD_SECURE ? "secure SVC" : world == WORLD_HYP ? "Hyp" : "non-secure SVC";
+}
+
+void halt(void)
+{
+    console_speak_up();
+    say("halted");
+    for (;;)
+        cpu_wait_for_interrupt();
 }

@@ -1,18 +1,19 @@
-/* Starts the secondary cores, and hands them to whoever owns them next. */
-#include "boot/console/console.h"
+#include "cores.h"
+
 #include "arch/cpu.h"
-#include "boot/resident/state.h"
+#include "boot/console/console.h"
+#include "install.h"
+#include "report.h"
 #include "roll_call.h"
 
 /* All cores must reach the kernel in one mode: the highest that each of them can get to. */
-static enum world choose_kernel_world(const struct boot *boot)
+static enum world choose_kernel_world(const struct resident *state, enum handoff handoff,
+                                      enum world world)
 {
-    enum world world = boot->world;
-
-    if (boot->handoff == HANDOFF_MONITOR)
-        return world_has_hyp() ? WORLD_HYP : WORLD_SVC;
-    for (uint32_t index = 0; index < boot->board.core_count; index++) {
-        const struct resident_core *core = &boot->resident->core[index];
+    if (handoff_serves_psci(handoff))
+        return handoff == HANDOFF_MONITOR && world_has_hyp() ? WORLD_HYP : WORLD_SVC;
+    for (uint32_t index = 0; handoff == HANDOFF_MAILBOX && index < state->core_count; index++) {
+        const struct resident_core *core = &state->core[index];
 
         if (core->admitted && core->reported_world != WORLD_UNKNOWN && core->reported_world < world)
             world = (enum world)core->reported_world;
@@ -20,62 +21,67 @@ static enum world choose_kernel_world(const struct boot *boot)
     return world;
 }
 
-static void give_orders(const struct boot *boot, const struct summons *summons)
+static void give_orders(struct resident *state, const struct summons *summons, enum handoff handoff,
+                        enum world world)
 {
-    struct resident *state = boot->resident;
-    const bool by_firmware = summons->starter.method && device_role(summons->starter.device) == ROLE_FIRMWARE;
-
-    state->kernel_world = choose_kernel_world(boot);
-    if (boot->world == WORLD_SECURE && state->kernel_world != WORLD_SECURE)
+    state->kernel_world = choose_kernel_world(state, handoff, world);
+    if (world == WORLD_SECURE && state->kernel_world != WORLD_SECURE)
         gic_open_distributor(&state->gic);
-    if (by_firmware)
+    if (summons->by_firmware)
         state->firmware = summons->starter.firmware;
     cpu_barrier();
-    state->orders = by_firmware                        ? ORDERS_CALL_CPU_OFF
-                    : boot->handoff == HANDOFF_MONITOR ? ORDERS_AWAIT_CPU_ON
-                                                       : ORDERS_WATCH_MAILBOX;
+    state->orders = summons->by_firmware            ? ORDERS_CALL_CPU_OFF
+                    : handoff_serves_psci(handoff) ? ORDERS_AWAIT_CPU_ON
+                                                   : ORDERS_WATCH_MAILBOX;
     cpu_send_event();
 }
 
 /* The resident part's memory is free again only if no core can be in it, or on its way there. */
-static bool resident_is_needed(const struct boot *boot, const struct summons *summons,
-                               uint32_t usable)
+static bool stays_resident(const struct summons *summons, enum handoff handoff, uint32_t off)
 {
-    const struct starter *starter = &summons->starter;
-
-    if (!starter->method || device_role(starter->device) != ROLE_FIRMWARE)
-        return boot->handoff == HANDOFF_MONITOR || summons->called != 0 || starter->method;
-    /* PSCI 0.1 cannot confirm that a core is off. */
-    return usable != summons->called || (usable != 0 && starter->device->variant != 0);
+    if (summons->by_firmware)
+        return off != summons->called;
+    return handoff_serves_psci(handoff) || summons->called != 0 || summons->starter.method;
 }
 
-void cores_start(struct boot *boot)
+struct cores cores_start(const struct handoff_choice *choice, struct span place,
+                         const struct site *site, const struct arrival *arrival)
 {
-    static const char *const owners[] = {
-        [HANDOFF_NONE] = "none, the cores are as found",
-        [HANDOFF_MONITOR] = "squib's PSCI 1.1 monitor",
-        [HANDOFF_FIRMWARE] = "the PSCI firmware",
-        [HANDOFF_MAILBOX] = "the cores wait on their mailbox",
-    };
-    struct summons summons = {0};
+    struct cores cores = {.resident = resident_install(place, site, choice), .place = place};
+    struct summons summons = {.board = &site->board,
+                              .state = cores.resident,
+                              .timeout_ms = site->settings.timeout_ms,
+                              .by_firmware = choice->handoff == HANDOFF_FIRMWARE};
+    enum handoff handoff = choice->handoff;
 
-    boot->resident = resident_install(boot);
-    const uint32_t secondaries = roll_call_begin(boot);
+    report_wish(choice, &site->settings);
+
+    const uint32_t secondaries = roll_call_begin(&summons, choice, arrival->world);
+
     if (secondaries != 0)
-        summons_send(&summons, boot, secondaries);
-    uint32_t usable = roll_call_reports(boot, &summons);
+        summons_send(&summons, secondaries, site, arrival);
 
-    const bool none_answered = secondaries != 0 && usable == 0;
-    summons_withdraw(&summons, boot, none_answered);
-    if (none_answered &&
-        !(boot->handoff == HANDOFF_MONITOR && handoff_wishes(&boot->board, "psci")))
-        boot->handoff = HANDOFF_NONE;
-    give_orders(boot, &summons);
+    uint32_t usable = roll_call_reports(&summons, handoff);
+    const bool none_answered = secondaries != 0 && usable == 0 && !summons.by_firmware;
+
+    if (none_answered && !(handoff_serves_psci(handoff) && choice->was_wished))
+        handoff = HANDOFF_NONE;
+    summons_withdraw(&summons, handoff == HANDOFF_NONE ? summons.called : summons.silent,
+                     none_answered);
+    if (handoff_serves_psci(handoff))
+        cores.psci = (struct psci_offer){handoff == HANDOFF_MONITOR ? "smc" : "hvc",
+                                         resident_equip(cores.resident, site, handoff)};
+    give_orders(cores.resident, &summons, handoff, arrival->world);
+
     /* A kernel's CPU_ON would fail on a core that is still on its way down. */
-    if (boot->handoff == HANDOFF_MONITOR || boot->handoff == HANDOFF_FIRMWARE)
-        usable = roll_call_off(boot, &summons, usable);
-
-    boot->left_out = boot->handoff == HANDOFF_NONE ? 0 : secondaries & ~usable;
-    boot->keep_resident = resident_is_needed(boot, &summons, usable);
-    say("hand-off: %s", owners[boot->handoff]);
+    if (handoff_serves_psci(handoff) || summons.by_firmware)
+        usable = roll_call_off(&summons, usable);
+    /* Under any other owner, the kernel may yet start a core that squib could not. */
+    if (handoff_serves_psci(handoff))
+        cores.left_out = secondaries & ~usable;
+    cores.stays_resident = stays_resident(&summons, handoff, usable);
+    if (handoff == HANDOFF_NONE)
+        report_hardware(site, arrival);
+    report_handoff(choice, handoff);
+    return cores;
 }

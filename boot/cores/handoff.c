@@ -1,44 +1,213 @@
 #include "handoff.h"
 
-static struct dt_value wish_of(const struct board *board)
+#include "boot/resident/layout.h"
+#include "drivers/power/power.h"
+#include "drivers/start/start.h"
+
+#include <string.h>
+
+static bool has_mailbox(const struct board *board)
 {
-    return dt_get(&board->tree, board->chosen, "squib,handoff");
+    return device_is_usable(&board->device[ROLE_STARTER]);
 }
 
-bool handoff_wishes(const struct board *board, const char *wish)
+/* Nothing lies below the secure state, whatever the tree says. */
+static bool has_firmware(const struct board *board, const struct handoff_facts *facts)
 {
-    return dt_string_is(wish_of(board), wish);
+    return facts->world != WORLD_SECURE && board->device[ROLE_FIRMWARE].driver;
 }
 
-enum handoff handoff_choose(const struct board *board, enum world world, bool has_pen,
-                            const char **complaint)
+/* A lone core gains from the monitor only if that brings power control. */
+static bool can_start_cores(const struct board *board, const struct handoff_facts *facts)
 {
-    const struct device *starter = &board->device[ROLE_STARTER];
-    const struct dt_value wish = wish_of(board);
-    const bool has_starter = starter->driver != NULL && !starter->problem;
-    /* Nothing lies below the secure state, whatever the tree says. */
-    const bool has_firmware =
-        world != WORLD_SECURE && board->device[ROLE_FIRMWARE].driver != NULL;
+    return has_mailbox(board) || board->has_core_entries ||
+           (facts->has_pen && (board->core_count > 1 || board->device[ROLE_POWER_OFF].driver));
+}
 
-    if (dt_string_is(wish, "none"))
-        return HANDOFF_NONE;
-    if (dt_string_is(wish, "window")) {
-        if (!has_starter)
-            *complaint = "\"window\" needs a start method";
-        return has_starter ? HANDOFF_MAILBOX : HANDOFF_NONE;
-    }
-    if (dt_string_is(wish, "psci")) {
-        if (world == WORLD_SECURE)
-            return HANDOFF_MONITOR;
-        if (!has_firmware)
-            *complaint = "\"psci\" needs the secure state";
-    } else if (wish.data) {
-        *complaint = "not \"psci\", \"window\" or \"none\"";
-    }
+/* What a non-secure kernel would lack under the monitor, or NULL. */
+static const char *monitor_obstacle(const struct board *board, const struct handoff_facts *facts,
+                                    const char **subject)
+{
+    const struct device *secure_only = &board->device[ROLE_SECURE_ONLY];
+    const bool has_gic = device_is_usable(&board->device[ROLE_GIC]) && !facts->gic_is_silent;
 
-    if (has_firmware)
-        return HANDOFF_FIRMWARE;
-    if (world == WORLD_SECURE)
-        return has_starter || has_pen ? HANDOFF_MONITOR : HANDOFF_NONE;
-    return has_starter ? HANDOFF_MAILBOX : HANDOFF_NONE;
+    if (!(facts->cpu_needs & CPU_IS_KNOWN))
+        return "squib does not know how this CPU joins coherency";
+    if (facts->cpu_needs & CPU_HAS_SCU)
+        return "only a secure kernel can manage this CPU's SCU and outer cache";
+    if (secure_only->driver) {
+        *subject = dt_name(&board->tree, secure_only->node);
+        return "only a secure kernel can set up ";
+    }
+    if (board->has_cci_ports)
+        return "Linux ignores PSCI where cpu nodes have cci-control-port";
+    if (!has_gic && !(has_mailbox(board) && board_start_method(board)->needs_no_gic))
+        return "without a GICv2, squib cannot give a non-secure kernel its interrupts";
+    if (facts->kernel == FIT_LINUX_WITHOUT_PSCI && !board->quirks)
+        return "the kernel was built without PSCI";
+    return NULL;
+}
+
+static struct handoff_default choose_default(const struct board *board,
+                                             const struct handoff_facts *facts)
+{
+    const bool is_stock_linux =
+        facts->kernel == FIT_LINUX_WITH_PSCI || facts->kernel == FIT_LINUX_WITHOUT_PSCI;
+    struct handoff_default lesser = {has_mailbox(board) ? HANDOFF_MAILBOX : HANDOFF_NONE, NULL, "",
+                                     "psci"};
+
+    if (has_firmware(board, facts))
+        return (struct handoff_default){HANDOFF_FIRMWARE, "it was there first", "", NULL};
+    if (board->has_too_many_cores)
+        return (struct handoff_default){HANDOFF_NONE, "the tree has more than 32 cores", "", NULL};
+    if (board->quirks && facts->kernel == FIT_KNOWS_WINDOW)
+        return (struct handoff_default){HANDOFF_NONE, "the kernel starts the cores itself", "",
+                                        facts->world == WORLD_SVC ? "window" : "psci"};
+    if (!can_start_cores(board, facts))
+        return (struct handoff_default){HANDOFF_NONE, "squib knows no way to start a core here", "",
+                                        NULL};
+    if (facts->world == WORLD_SECURE) {
+        lesser.because = monitor_obstacle(board, facts, &lesser.subject);
+        if (!lesser.because)
+            return (struct handoff_default){HANDOFF_MONITOR, "squib was entered secure", "", NULL};
+    } else if (facts->world == WORLD_SVC) {
+        lesser.because = "PSCI cannot be served from non-secure SVC";
+        lesser.overrule = NULL;
+    } else if (board->quirks && is_stock_linux) {
+        return (struct handoff_default){HANDOFF_HYP, "this Linux does not know the window", "", NULL};
+    } else {
+        lesser.because = board->quirks ? "the kernel is not known to use PSCI"
+                                       : "serving PSCI would take Hyp mode from the kernel";
+    }
+    return lesser;
+}
+
+/* Returns NULL, or why the wish cannot be met. */
+static const char *grant(enum handoff *handoff, const struct board *board, enum wish wish,
+                         const struct handoff_facts *facts)
+{
+    if (wish == WISH_NONE)
+        *handoff = HANDOFF_NONE;
+    else if (board->has_too_many_cores)
+        return "squib starts no core where there are more than 32";
+    else if (wish == WISH_WINDOW && !has_mailbox(board))
+        return "\"window\" needs a start method with a mailbox";
+    else if (wish == WISH_WINDOW)
+        *handoff = HANDOFF_MAILBOX;
+    else if (has_firmware(board, facts))
+        *handoff = HANDOFF_FIRMWARE;
+    else if (facts->world == WORLD_SVC)
+        return "\"psci\" needs the secure state, Hyp mode or PSCI firmware";
+    else
+        *handoff = facts->world == WORLD_SECURE ? HANDOFF_MONITOR : HANDOFF_HYP;
+    return NULL;
+}
+
+static bool calls_cores(const struct handoff_choice *choice, const struct board *board,
+                        const struct handoff_facts *facts)
+{
+    if (board->has_too_many_cores)
+        return false;
+    if (choice->handoff == HANDOFF_FIRMWARE)
+        return choice->was_wished || facts->is_probe;
+    if (choice->handoff != HANDOFF_NONE)
+        return true;
+    /* squib,entry asks for a report in any case. And the kernel would overwrite a pen in RAM. */
+    return !choice->was_wished && facts->kernel != FIT_KNOWS_WINDOW &&
+           (board->has_core_entries || facts->pen_is_in_ram);
+}
+
+struct handoff_choice handoff_choose(const struct board *board, enum wish wish,
+                                     const struct handoff_facts *facts)
+{
+    struct handoff_choice choice = {.by_default = choose_default(board, facts)};
+
+    choice.handoff = choice.by_default.handoff;
+    if (wish != WISH_DEFAULT) {
+        choice.complaint = grant(&choice.handoff, board, wish, facts);
+        choice.was_wished = !choice.complaint;
+    }
+    choice.calls_cores = calls_cores(&choice, board, facts);
+    return choice;
+}
+
+const char *handoff_text(enum handoff handoff)
+{
+    static const char *const texts[] = {
+        [HANDOFF_NONE] = "none, the cores are as found",
+        [HANDOFF_MONITOR] = "squib's PSCI 1.1 monitor",
+        [HANDOFF_HYP] = "squib's PSCI 1.1, served from Hyp",
+        [HANDOFF_FIRMWARE] = "the PSCI firmware",
+        [HANDOFF_MAILBOX] = "the cores wait on their mailbox",
+    };
+
+    return texts[handoff];
+}
+
+static bool mentions(const char *text, const char *word)
+{
+    for (; *text != '\0'; text++) {
+        if (*text == *word && strncmp(text, word, strlen(word)) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool mentions_power_off(const char *text)
+{
+    return mentions(text, "poweroff") || mentions(text, "power-off") || mentions(text, "shutdown") ||
+           mentions(text, "system-power-controller");
+}
+
+/* Bindings differ, but all say so in a compatible or in a property's name. */
+static bool hints_at_power_off(const struct dt_tree *tree)
+{
+    struct dt_tag tag = {.next = tree->root};
+
+    while (dt_read_tag(tree, tag.next, &tag) != FDT_END) {
+        if (tag.kind != FDT_PROP)
+            continue;
+        if (mentions_power_off(tag.name))
+            return true;
+        for (const char *name = strcmp(tag.name, "compatible") == 0 ? dt_string(tag.value) : NULL;
+             name; name = dt_next_string(tag.value, name)) {
+            if (mentions_power_off(name))
+                return true;
+        }
+    }
+    return false;
+}
+
+const char *power_shortfall(const struct board *board, bool can_power_off, bool can_reset)
+{
+    if (!can_reset)
+        return can_power_off ? "squib cannot reset this board"
+                             : "squib can neither reset this board nor power it off";
+    if (can_power_off)
+        return NULL;
+
+    /* Where the kernel has neither, it gains a reset and loses nothing. */
+    const struct power_operations *reset = board->device[ROLE_RESET].driver->operations;
+
+    return reset->unknown_to_linux && !hints_at_power_off(&board->tree)
+               ? NULL
+               : "squib cannot power this board off";
+}
+
+/* A boot core without a cpu node gets a record after the others. */
+uint32_t resident_record_count(const struct board *board, uint32_t boot_core)
+{
+    for (uint32_t index = 0; index < board->core_count; index++) {
+        if (board->core[index].mpidr == boot_core)
+            return board->core_count;
+    }
+    return board->core_count + 1;
+}
+
+uint32_t resident_size(const struct board *board, uint32_t boot_core)
+{
+    const uint32_t size =
+        RESIDENT_SHARED_LIMIT + resident_record_count(board, boot_core) * RESIDENT_CORE_SIZE;
+
+    return size + -size % PAGE_SIZE;
 }

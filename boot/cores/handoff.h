@@ -1,21 +1,65 @@
-/* Who owns the cores afterwards. docs/architecture.md has the table. */
+/* Who owns the cores afterwards. docs/architecture.md has the table. The command calls these too. */
 #ifndef SQUIB_BOOT_CORES_HANDOFF_H
 #define SQUIB_BOOT_CORES_HANDOFF_H
 
-#include "board/board.h"
+#include "arch/resident/cpu_model.h"
 #include "arch/resident/world.h"
+#include "board/settings.h"
+#include "fdt/fit.h"
 
 enum handoff {
     HANDOFF_NONE,
-    HANDOFF_MONITOR,  /* squib stays as the PSCI firmware */
+    HANDOFF_MONITOR,  /* squib stays as the PSCI firmware, in the secure state */
+    HANDOFF_HYP,      /* the same, in Hyp mode */
     HANDOFF_FIRMWARE, /* the PSCI firmware that was there keeps them */
     HANDOFF_MAILBOX,  /* they wait where they waited before */
 };
 
-/* `has_pen`: cores may be waiting in the image's pen. Sets `complaint` if a wish cannot be met. */
-enum handoff handoff_choose(const struct board *board, enum world world, bool has_pen,
-                            const char **complaint);
+struct handoff_facts {
+    enum world world;
+    uint32_t cpu_needs;
+    enum fit_note kernel;
+    bool gic_is_silent;
+    bool has_pen; /* cores may be waiting in the image */
+    bool pen_is_in_ram;
+    bool is_probe;
+};
 
-bool handoff_wishes(const struct board *board, const char *wish);
+/* The reason is `because`, and then the name of a node or an empty string. */
+struct handoff_default {
+    enum handoff handoff;
+    const char *because;
+    const char *subject;
+    const char *overrule; /* where that is less than squib could do: the wish that does more */
+};
+
+struct handoff_choice {
+    enum handoff handoff;
+    bool calls_cores;
+    bool was_wished;
+    const char *complaint; /* why a wish is not met, or NULL */
+    struct handoff_default by_default;
+};
+
+struct handoff_choice handoff_choose(const struct board *board, enum wish wish,
+                                     const struct handoff_facts *facts);
+
+static inline bool handoff_serves_psci(enum handoff handoff)
+{
+    return handoff == HANDOFF_MONITOR || handoff == HANDOFF_HYP;
+}
+
+const char *handoff_text(enum handoff handoff);
+
+/* NULL if the kernel may leave power-off and reset to squib, and else why it may not. */
+const char *power_shortfall(const struct board *board, bool can_power_off, bool can_reset);
+
+#define POWER_SHORTFALL_ADVICE \
+    ", so the kernel is offered only PSCI 0.1, and keeps its own drivers for both; " \
+    "syscon-reboot and syscon-poweroff nodes would change that"
+
+/* How many cores the resident part has records for, and its size with them. */
+uint32_t resident_record_count(const struct board *board, uint32_t boot_core);
+uint32_t resident_size(const struct board *board, uint32_t boot_core);
 
 #endif

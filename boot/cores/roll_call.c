@@ -1,102 +1,119 @@
 #include "roll_call.h"
 
-#include "boot/console/console.h"
 #include "arch/cpu.h"
-#include "drivers/resident/timer.h"
-#include "boot/resident/state.h"
+#include "boot/console/console.h"
 
-#define DEFAULT_TIMEOUT_MS 1000U
+enum awaited { REPORT, OFF };
 
-typedef bool core_test(const struct summons *summons, const struct resident_core *core);
-
-static void say_core(uint32_t mpidr, const char *news)
+static bool has_come_to(const struct summons *summons, const struct resident_core *core,
+                        enum awaited awaited)
 {
-    say("core 0x%x %s", mpidr, news);
+    if (awaited == REPORT)
+        return core->reported_world != WORLD_UNKNOWN;
+    if (!summons->by_firmware)
+        return core->power == POWER_OFF;
+    return core->power == POWER_REFUSED || psci_core_state(&summons->starter, core->mpidr) != CORE_ON;
 }
 
-static bool has_reported(const struct summons *summons, const struct resident_core *core)
+/* All cores share one time limit. Returns those of `cores` that did not get there in it. */
+static uint32_t await(const struct summons *summons, uint32_t cores, enum awaited awaited)
 {
-    (void)summons;
-    return core->reported_world != WORLD_UNKNOWN;
-}
-
-static bool is_off(const struct summons *summons, const struct resident_core *core)
-{
-    return summons->starter.method && device_role(summons->starter.device) == ROLE_FIRMWARE
-               ? psci_core_is_off(&summons->starter, core->mpidr)
-               : core->power == POWER_OFF;
-}
-
-/* All cores share one time limit. Returns those of `cores` that did not pass the test in it. */
-static uint32_t await(const struct boot *boot, const struct summons *summons, uint32_t cores,
-                      core_test *test)
-{
-    struct deadline deadline = deadline_in(
-        dt_get_cell(&boot->board.tree, boot->board.chosen, "squib,timeout-ms", DEFAULT_TIMEOUT_MS));
+    struct deadline deadline =
+        deadline_in(summons->timeout_ms != 0 ? summons->timeout_ms : DEFAULT_TIMEOUT_MS);
 
     for (bool last_look = false; cores != 0 && !last_look;) {
+        if (awaited == REPORT)
+            summons_repeat(summons);
         last_look = deadline_passed(&deadline);
-        for (uint32_t index = 0; index < boot->board.core_count; index++) {
-            if ((cores >> index & 1) && test(summons, &boot->resident->core[index]))
+        for (uint32_t index = 0; index < summons->board->core_count; index++) {
+            if ((cores >> index & 1) && has_come_to(summons, &summons->state->core[index], awaited))
                 cores &= ~(1U << index);
         }
     }
+    cpu_barrier();
     return cores;
 }
 
-uint32_t roll_call_begin(const struct boot *boot)
+uint32_t roll_call_begin(const struct summons *summons, const struct handoff_choice *choice,
+                         enum world world)
 {
-    const struct board *board = &boot->board;
+    const struct board *board = summons->board;
     uint32_t cores = 0;
 
-    say("core 0x%x boots, in %s", cpu_affinity(), world_name(boot->world));
-    if (boot->resident->core_count != board->core_count)
-        say_core(cpu_affinity(), "has no cpu node");
+    say("core 0x%x boots, in %s", cpu_affinity(), world_name(world));
+    if (board->has_too_many_cores)
+        return 0;
+    if (summons->state->core_count != board->core_count)
+        say("core 0x%x has no cpu node", cpu_affinity());
     for (uint32_t index = 0; index < board->core_count; index++) {
         if (board->core[index].mpidr == cpu_affinity())
             continue;
-        if (boot->handoff == HANDOFF_NONE)
-            say_core(board->core[index].mpidr, "is not touched");
-        else
+        if (choice->calls_cores)
             cores |= 1U << index;
+        else
+            say("core 0x%x is not touched", board->core[index].mpidr);
     }
     return cores;
 }
 
-uint32_t roll_call_reports(const struct boot *boot, struct summons *summons)
+static void say_lost(const struct summons *summons, uint32_t mpidr, const char *why)
 {
+    say_warning("core 0x%x %s and is left %s", mpidr, why,
+                summons->by_firmware ? "to the firmware" : "out");
+}
+
+/* A core can go down from the state that it is in, but not up. */
+static const char *why_unfit(enum world world, enum handoff handoff)
+{
+    if (handoff == HANDOFF_MONITOR && world != WORLD_SECURE)
+        return "is not secure";
+    return handoff == HANDOFF_HYP && world == WORLD_SVC ? "cannot get to Hyp mode" : NULL;
+}
+
+uint32_t roll_call_reports(struct summons *summons, enum handoff handoff)
+{
+    struct resident *state = summons->state;
     uint32_t usable = 0;
 
-    summons->silent = await(boot, summons, summons->called, has_reported);
-    for (uint32_t index = 0; index < boot->board.core_count; index++) {
-        struct resident_core *core = &boot->resident->core[index];
+    summons->silent = await(summons, summons->called, REPORT);
+    for (uint32_t index = 0; index < summons->board->core_count; index++) {
+        struct resident_core *core = &state->core[index];
 
         if (summons->silent >> index & 1) {
-            say_core(core->mpidr, "does not answer and is left out");
+            say_lost(summons, core->mpidr, "does not answer");
         } else if (summons->called >> index & 1) {
+            const char *unfit = why_unfit((enum world)core->reported_world, handoff);
+
             say("core 0x%x is up, in %s, stack 0x%08x", core->mpidr,
-                world_name(core->reported_world), core->reported_stack);
-            core->admitted =
-                boot->handoff != HANDOFF_MONITOR || core->reported_world == WORLD_SECURE;
-            if (!core->admitted)
-                say_core(core->mpidr, "is not secure and is left out");
+                world_name((enum world)core->reported_world), core->reported_stack);
+            if (unfit)
+                say_lost(summons, core->mpidr, unfit);
+            core->admitted = !unfit;
             usable |= core->admitted << index;
         }
     }
-    if (boot->resident->stranger != RESIDENT_NO_STRANGER)
-        say_core(boot->resident->stranger, "came uncalled and is parked");
+    if (state->stranger != RESIDENT_NO_STRANGER)
+        say_warning("core 0x%x came uncalled and is parked", state->stranger);
     return usable;
 }
 
-uint32_t roll_call_off(const struct boot *boot, const struct summons *summons, uint32_t cores)
+uint32_t roll_call_off(const struct summons *summons, uint32_t cores)
 {
-    const uint32_t stuck = await(boot, summons, cores, is_off);
+    const uint32_t stuck = await(summons, cores, OFF);
 
-    for (uint32_t index = 0; index < boot->board.core_count; index++) {
-        if (stuck >> index & 1) {
-            say_core(boot->board.core[index].mpidr, "does not turn off and is left out");
-            boot->resident->core[index].admitted = false;
+    for (uint32_t index = 0; index < summons->board->core_count; index++) {
+        struct resident_core *core = &summons->state->core[index];
+
+        if (!(cores >> index & 1))
+            continue;
+        if ((stuck >> index & 1) || core->power == POWER_REFUSED) {
+            say_lost(summons, core->mpidr, "does not turn off");
+            core->admitted = false;
+            cores &= ~(1U << index);
+        } else if (summons->by_firmware &&
+                   psci_core_state(&summons->starter, core->mpidr) != CORE_OFF) {
+            cores &= ~(1U << index);
         }
     }
-    return cores & ~stuck;
+    return cores;
 }

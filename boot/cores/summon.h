@@ -2,21 +2,30 @@
 #ifndef SQUIB_BOOT_CORES_SUMMON_H
 #define SQUIB_BOOT_CORES_SUMMON_H
 
-#include "boot/boot.h"
+#include "boot/resident/state.h"
+#include "boot/tree/site.h"
 #include "drivers/start/release.h"
-#include "drivers/start/start.h"
 
+/* Sets of cores have a bit for each of board.core. */
 struct summons {
+    const struct board *board;
+    struct resident *state;
+    uint32_t timeout_ms; /* 0 for the default */
+    bool by_firmware;
     struct starter starter; /* its method is NULL when there is none */
-    uint32_t called;        /* a bit for each of board.core */
-    uint32_t silent;        /* those of them that did not answer */
-    struct release release[BOARD_MAX_CORES];
+    uint32_t called;
+    uint32_t silent; /* those of them that did not answer */
+    struct releases releases;
 };
 
-/* `cores` has a bit for each core to call. Says why where one cannot be called. */
-void summons_send(struct summons *summons, const struct boot *boot, uint32_t cores);
+/* Says why where a core cannot be called. */
+void summons_send(struct summons *summons, uint32_t cores, const struct site *site,
+                  const struct arrival *arrival);
 
-/* Undoes what was done for cores that did not answer. With `as_found`, the mailbox is restored. */
-void summons_withdraw(const struct summons *summons, const struct boot *boot, bool as_found);
+/* To be called again and again while the cores are awaited. */
+void summons_repeat(const struct summons *summons);
+
+/* Undoes the releases of `cores`, and empties the mailbox, or with `as_found` restores it. */
+void summons_withdraw(const struct summons *summons, uint32_t cores, bool as_found);
 
 #endif

@@ -1,91 +1,69 @@
-/* Carries the memory plan out. */
-#include "boot/boot.h"
-#include "arch/resident/cache.h"
-#include "boot/console/console.h"
-#include "arch/cpu.h"
-#include "boot/tree/kernel_tree.h"
+#include "load.h"
+
 #include "arch/mmu.h"
-#include "boot/resident/state.h"
 #include "boot/stage.h"
 
 #include <string.h>
 
-void load_tree(struct boot *boot)
-{
-    const struct plan *plan = &boot->plan;
-    struct kernel_tree_changes changes = {
-        .boot_core = cpu_affinity(),
-        .cmdline = boot_cmdline(boot),
-        .initrd = plan->initrd,
-        .rewrite_memory = boot->atags.ram.count != 0,
-        .add_psci = boot->handoff == HANDOFF_MONITOR,
-        .left_out = boot->left_out,
-    };
+/* Small enough to be hashed while it is still in the L2 cache. */
+#define PIECE_SIZE (64 * KIB)
 
-    if (boot->keep_resident && span_list_overlaps(&boot->board.ram, plan->resident))
-        changes.reserve = plan->resident;
-    if (kernel_tree_write(&boot->board, &changes, at_address(plan->tree_draft.start),
-                          span_size(plan->tree_draft)) == 0) {
-        say("the edited tree does not fit its place");
-        halt();
-    }
-    cache_flush(plan->tree_draft);
+static bool moves_now(const struct move *move)
+{
+    return !move->is_late && move->place.start != move->source.start;
 }
 
-static void move_part(struct span part, uint32_t source_offset)
+/* It is the copy that is hashed, so what was checked is what runs. */
+static bool load_part(struct fit *fit, const struct fit_image *image, const struct move *move)
 {
-    memmove(at_address(part.start), at_address(part.start + source_offset), span_size(part));
+    const uint32_t size = span_size(move->source);
+    struct fit_check check;
+
+    check.count = 0; /* an earlier loader's initrd has no hash */
+    if (image->name && !fit_check_start(fit, image, &check))
+        return false;
+    for (uint32_t done = 0; done < size; done += PIECE_SIZE) {
+        const uint32_t length = size - done < PIECE_SIZE ? size - done : PIECE_SIZE;
+        const void *piece = at_address(move->source.start + done);
+
+        if (moves_now(move))
+            piece = memcpy(at_address(move->place.start + done), piece, length);
+        fit_check_add(&check, piece, length);
+    }
+    return fit_check_finish(fit, image, &check);
 }
 
-/* What belongs where the stage runs goes to the shadow, for the resident part to copy last. */
-static void move(const struct boot *boot, struct span to, uint32_t from)
+/* A zImage would take a stale tree that happens to follow it for one that was appended. */
+static struct span word_after_kernel(const struct fit_configuration *configuration,
+                                     const struct move *kernel)
 {
-    const struct span stage = stage_span();
-    const struct span hidden = span_shared(to, stage);
-    const uint32_t offset = from - to.start;
+    const bool is_exposed =
+        moves_now(kernel) && zimage_unpacking(configuration->part[FIT_KERNEL].data).is_zimage &&
+        !configuration->part[FIT_KERNEL].has_load;
 
-    if (span_size(hidden) == 0) {
-        move_part(to, offset);
-        return;
-    }
-    const struct span below = {to.start, hidden.start};
-    const struct span above = {hidden.end, to.end};
-
-    memcpy(at_address(boot->plan.shadow.start + hidden.start - stage.start),
-           at_address(hidden.start + offset), span_size(hidden));
-    /* Source and destination may overlap, so go in the order that memmove() would. */
-    move_part(to.start < from ? below : above, offset);
-    move_part(to.start < from ? above : below, offset);
+    return span_at(kernel->place.end, is_exposed ? 4 : 0);
 }
 
-void load_payload(struct boot *boot)
+bool load_parts(struct fit *fit, const struct fit_configuration *configuration,
+                const struct plan *plan)
 {
-    const struct plan *plan = &boot->plan;
-    const struct fit_image *part = boot->payload.part;
-    const struct span kernel = span_of_value(part[FIT_KERNEL].data);
-    const struct span initrd =
-        part[FIT_RAMDISK].name ? span_of_value(part[FIT_RAMDISK].data) : boot->board.initrd;
-    const struct span stage = stage_span();
-    const bool shadowed = span_overlaps(stage, plan->kernel) ||
-                          span_overlaps(stage, plan->initrd) || span_overlaps(stage, plan->tree);
+    const struct fit_image *part = configuration->part;
+    const struct span after = word_after_kernel(configuration, &plan->kernel);
+    struct cached_memory cached = {plan->tables.start, {stage_span(), plan->kernel.source}};
 
-    mmu_on();
-    if (plan->kernel_first)
-        move(boot, plan->kernel, kernel.start);
-    move(boot, plan->initrd, initrd.start);
-    if (!plan->kernel_first)
-        move(boot, plan->kernel, kernel.start);
-    move(boot, plan->tree, plan->tree_draft.start);
-    mmu_off();
+    if (moves_now(&plan->kernel))
+        cached.span[2] = (struct span){plan->kernel.place.start, after.end};
+    if (part[FIT_RAMDISK].name || moves_now(&plan->initrd))
+        cached.span[3] = plan->initrd.source;
+    if (moves_now(&plan->initrd))
+        cached.span[4] = plan->initrd.place;
 
-    /* What was only read goes too: the kernel reuses that memory, at first with its cache off. */
-    const struct span touched[] = {plan->kernel,   plan->initrd, plan->tree, plan->tree_draft,
-                                   plan->resident, kernel,       initrd};
-    for (uint32_t index = 0; index < sizeof touched / sizeof touched[0]; index++)
-        cache_flush(touched[index]);
-    if (shadowed) {
-        cache_flush(plan->shadow);
-        boot->resident->last_copy = stage;
-        boot->resident->last_copy_from = plan->shadow.start;
-    }
+    mmu_on(&cached);
+    memset(at_address(after.start), 0, span_size(after));
+
+    const bool verified = load_part(fit, &part[FIT_KERNEL], &plan->kernel) &&
+                          load_part(fit, &part[FIT_RAMDISK], &plan->initrd);
+
+    mmu_off(&cached);
+    return verified;
 }

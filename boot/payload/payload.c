@@ -1,81 +1,231 @@
-/* Choosing a payload. Nothing is overwritten here, so the next slot can always have its turn. */
-#include "boot/boot.h"
-#include "arch/resident/cache.h"
+#include "payload.h"
+
+#include "arch/readable.h"
 #include "boot/console/console.h"
-#include "arch/cpu.h"
-#include "arch/mmu.h"
+#include "boot/plan/request.h"
+#include "boot/resident/layout.h"
 #include "boot/stage.h"
+#include "drivers/resident/gic.h"
+#include "fast_hash.h"
+#include "load.h"
+#include "signature.h"
+#include "staging.h"
 
-/* The loader's tree stays. Otherwise the tree goes with the payload that boots. */
-static bool settle_tree(struct boot *boot, struct fit *fit)
+#include <string.h>
+
+static bool has_keys(void)
 {
-    const struct fit_image *tree = &boot->payload.part[FIT_TREE];
-
-    if (boot->tree_origin == TREE_LOADER)
-        return true;
-    if (tree->name)
-        return fit_verify_image(fit, tree) && (tree_take(boot, TREE_SLOT, tree->data) ||
-                                               fit_refuse(fit, tree->name, "is unusable", NULL));
-    return tree_fall_back(boot) ||
-           fit_refuse(fit, boot->payload.name, "has no tree, and there is none in r2", NULL);
+    return image_header.keys.size != 0;
 }
 
-static bool verify_parts(const struct boot *boot, struct fit *fit)
+static struct handoff_choice choose_handoff(const struct site *site, const struct arrival *arrival,
+                                            enum fit_note note)
 {
-    const struct fit_image *part = boot->payload.part;
+    const struct device *gic = &site->board.device[ROLE_GIC];
+    const bool has_pen = (image_header.flags & IMAGE_FLAG_FLASH) != 0;
+    const struct handoff_facts facts = {
+        .world = arrival->world,
+        .cpu_needs = cpu_needs(cp15_read(MIDR)),
+        .kernel = note,
+        .gic_is_silent =
+            arrival->world == WORLD_SECURE && device_is_usable(gic) &&
+            !gic_answers(&(struct gic){.distributor = gic->base[0], .cpu_interface = gic->base[1]}),
+        .has_pen = has_pen,
+        .pen_is_in_ram = has_pen && span_list_overlaps(&site->board.ram, span_at(arrival->image, 1)),
+        .is_probe = stage_is_bare(),
+    };
 
-    return fit_verify_image(fit, &part[FIT_KERNEL]) && fit_verify_image(fit, &part[FIT_RAMDISK]) &&
-           (boot->tree_origin != TREE_LOADER || fit_verify_image(fit, &part[FIT_TREE]));
+    return handoff_choose(&site->board, site->settings.wish, &facts);
 }
 
-static bool accept(struct boot *boot, struct fit *fit, uint32_t address, uint32_t room)
+/* No signature covers the note, and this one would have the kernel run secure. */
+static enum fit_note trusted_note(const struct fit *fit)
 {
-    const struct dt_tree *tree = &boot->board.tree;
-    struct dt_value compatible = {NULL, 0};
+    if (!has_keys() || fit->note == FIT_NO_NOTE || fit->note == FIT_LINUX_WITH_PSCI ||
+        (image_header.flags & IMAGE_FLAG_TRUST_NOTES))
+        return fit->note;
+    say_warning("the note on this FIT's kernel is not signed, and is ignored; squib,handoff in a "
+                "signed tree can choose the hand-off");
+    return FIT_NO_NOTE;
+}
 
-    if (boot->tree_origin == TREE_LOADER)
-        compatible = dt_get(tree, tree->root, "compatible");
-    if (!fit_open(fit, at_address(address), readable_size(address, room)) ||
-        !fit_verify_seal(fit) ||
-        !fit_read_configuration(fit, fit_choose(fit, compatible), &boot->payload) ||
-        !settle_tree(boot, fit))
+/* `fit` is empty for the bare stage. Returns NULL, or why there is no plan. */
+static __attribute__((noinline)) const char *make_plan(struct payload *payload,
+                                                       const struct site *site,
+                                                       const struct arrival *arrival,
+                                                       struct span fit, struct span resident)
+{
+    const struct boot_facts facts = {
+        .board = &site->board,
+        .inheritance = site->inherits ? &site->inheritance : NULL,
+        .payload = &payload->configuration,
+        .fit = at_address(fit.start),
+        .fit_address = fit.start,
+        .tree_is_packed = site->origin == TREE_SLOT,
+        .wants_secure_ram = payload->handoff.handoff == HANDOFF_MONITOR,
+        .resident_size = span_size(resident) == 0 ? resident_size(&site->board, cpu_affinity()) : 0,
+        .stage = stage_span(),
+    };
+    struct plan_request request;
+    struct span *initrd = &request.initrd.source;
+
+    plan_request_from(&request, &facts);
+    site_list_inputs(site, arrival, &request.inputs);
+    span_list_add(&request.inputs, fit);
+    span_list_add(&request.reserved, resident);
+    if (span_size(*initrd) != 0 &&
+        (probe_read(initrd->start, 1) != 0 || probe_read(initrd->end - 1, 1) != 0)) {
+        say_warning("the loader's initrd at 0x%08x cannot be read, and is left to the kernel",
+                    initrd->start);
+        *initrd = (struct span){0, 0};
+    }
+    return plan_make(&payload->plan, &request);
+}
+
+static void show_plan(const struct plan *plan)
+{
+    say_span("plan: unpack  ", plan->unpack);
+    if (plan->unpack_in_doubt)
+        say_warning("this zImage is too old to say where it unpacks, and may do so outside free RAM");
+    say_span("plan: kernel  ", plan->kernel.place);
+    say_span("plan: initrd  ", plan->initrd.place);
+    say_span("plan: tree    ", plan->tree.place);
+    say_span("plan: resident", plan->resident);
+}
+
+/*
+ * What a signature or a whole seal covers is first copied to RAM, where it cannot change, and is
+ * read with the caches on. Only a tree that is no payload's may say where that RAM is.
+ */
+static bool open_fit(struct fit *fit, struct site *site, const struct arrival *arrival,
+                     const struct candidate *candidate, const struct hash_engine *engine)
+{
+    const struct span room = candidate->room;
+
+    if (!fit_open(fit, at_address(room.start), readable_size(room.start, span_size(room))))
         return false;
-    boot->fit_span = span_at(address, fit->size);
-
-    /* The plan comes first because the MMU's tables need a place. Damage is the better reason. */
-    const char *no_plan = placement_plan(boot);
-    if (no_plan)
-        return verify_parts(boot, fit) && fit_refuse(fit, "no memory plan:", no_plan, NULL);
-
-    mmu_prepare(boot->plan.tables, &boot->board, boot->fit_span);
-    mmu_on();
-    const bool verified = verify_parts(boot, fit);
-    mmu_off();
-    cache_flush(boot->fit_span);
-    return verified;
+    fit->engine = engine;
+    if (!has_keys() && fit->seal != FIT_SEAL_WHOLE)
+        return fit_verify_seal(fit);
+    site_fall_back(site, arrival);
+    return stage_in_ram(fit, site, arrival, candidate, has_keys());
 }
 
-bool payload_accept(struct boot *boot, const char *label, uint32_t address, uint32_t room)
+static bool choose_configuration(struct fit *fit, const struct site *site,
+                                 const struct arrival *arrival,
+                                 struct fit_configuration *configuration)
 {
-    struct fit fit;
-    const bool accepted = accept(boot, &fit, address, room);
+    const struct dt_tree *loaders = &site->loader_tree;
+    const struct dt_value compatible =
+        loaders->blob ? dt_get(loaders, loaders->root, "compatible") : (struct dt_value){NULL, 0};
+    const struct dt_value keys = {at_address(arrival->image + image_header.keys.offset),
+                                  image_header.keys.size};
+    dt_node node;
 
-    if (accepted)
-        say("%s: %s verified", label, boot->payload.name);
-    else
-        say("%s: %s %s%s%s", label, fit.fault.subject, fit.fault.cause,
+    if (!has_keys())
+        return fit_read_configuration(fit, fit_choose(fit, compatible), configuration);
+    if (hash_crc32(0, keys.data, keys.size) != image_header.keys_crc)
+        return fit_refuse(fit, "the image's keys", "do not match their CRC", NULL);
+    return signature_choose(fit, compatible, keys, &node) &&
+           (fit->seal == FIT_SEAL_WHOLE || fit_verify_seal(fit)) &&
+           fit_read_configuration(fit, node, configuration);
+}
+
+static bool settle_tree(struct fit *fit, struct site *site, const struct arrival *arrival,
+                        const struct fit_configuration *configuration)
+{
+    const struct fit_image *tree = &configuration->part[FIT_TREE];
+
+    if (tree->name && site_wants_packed_tree(site))
+        return fit_verify_image(fit, tree) &&
+               (site_from_packed(site, arrival, tree->data) ||
+                fit_refuse(fit, tree->name, "is not a usable tree", NULL));
+    return fit_verify_image(fit, tree) &&
+           (site_fall_back(site, arrival) ||
+            fit_refuse(fit, configuration->name, "has no tree, and there is none in r2", NULL));
+}
+
+static bool accept(struct payload *payload, struct fit *fit, struct site *site,
+                   const struct arrival *arrival, const struct candidate *candidate,
+                   const struct hash_engine *engine)
+{
+    struct fit_configuration *configuration = &payload->configuration;
+    const struct fit_image *kernel = &configuration->part[FIT_KERNEL];
+
+    if (!open_fit(fit, site, arrival, candidate, engine) ||
+        !choose_configuration(fit, site, arrival, configuration) ||
+        !settle_tree(fit, site, arrival, configuration))
+        return false;
+    payload->handoff = choose_handoff(site, arrival, trusted_note(fit));
+
+    const char *no_plan = make_plan(payload, site, arrival,
+                                    span_at(address_of(fit->tree.blob), fit->size),
+                                    candidate->resident);
+
+    /* The plan comes first because the parts are hashed on their way. Damage is the better reason. */
+    if (no_plan)
+        return fit_verify_image(fit, kernel) &&
+               fit_verify_image(fit, &configuration->part[FIT_RAMDISK]) &&
+               fit_refuse(fit, "no memory plan:", no_plan, NULL);
+    return load_parts(fit, configuration, &payload->plan) &&
+           (!kernel_wrapping(kernel->data) ||
+            fit_refuse(fit, kernel->name, "cannot be run as it is", kernel_wrapping(kernel->data)));
+}
+
+bool payload_accept(struct payload *payload, struct site *site, const struct arrival *arrival,
+                    const struct candidate *candidate)
+{
+    struct fast_hash hash;
+    struct fit fit;
+
+    fast_hash_begin(&hash);
+
+    const bool accepted = accept(payload, &fit, site, arrival, candidate, &hash.engine);
+
+    fast_hash_end(&hash);
+    if (accepted) {
+        say("%s: %s %s", candidate->label, payload->configuration.name,
+            has_keys() ? "verified, and signed by a key of this image" : "verified");
+        show_plan(&payload->plan);
+    } else {
+        console_speak_up();
+        say("%s: %s %s%s%s", candidate->label, fit.fault.subject, fit.fault.cause,
             fit.fault.detail ? ": " : "", fit.fault.detail ? fit.fault.detail : "");
+    }
     return accepted;
 }
 
-bool payload_from_slots(struct boot *boot)
+bool payload_from_slots(struct payload *payload, struct site *site, const struct arrival *arrival)
 {
     for (uint32_t index = 0; index < IMAGE_SLOT_COUNT; index++) {
         const struct image_extent *slot = &image_header.slot[index];
+        const struct candidate candidate = {
+            .label = index == 0 ? "slot A" : "slot B",
+            .room = span_at(arrival->image + slot->offset, slot->size),
+            .is_in_ram = arrival->image == stage_span().start,
+        };
 
-        if (slot->size != 0 && payload_accept(boot, index == 0 ? "slot A" : "slot B",
-                                              boot->image + slot->offset, slot->size))
+        payload->slot = image_header.slot[1].size == 0 ? NULL : index == 0 ? "A" : "B";
+        if (slot->size != 0 && payload_accept(payload, site, arrival, &candidate))
             return true;
     }
     return false;
+}
+
+bool payload_of_nothing(struct payload *payload, const struct site *site,
+                        const struct arrival *arrival)
+{
+    const struct span nothing = {0, 0};
+
+    say("no kernel is packed with this stage");
+    if (site->origin == TREE_NONE)
+        return false;
+    memset(&payload->configuration, 0, sizeof payload->configuration);
+    payload->handoff = choose_handoff(site, arrival, FIT_NO_NOTE);
+
+    const char *no_plan = make_plan(payload, site, arrival, nothing, nothing);
+
+    if (no_plan)
+        say("no memory plan: %s", no_plan);
+    return !no_plan;
 }

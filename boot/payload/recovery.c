@@ -1,72 +1,73 @@
-/* The last resort: a FIT over the console. */
-#include "boot/boot.h"
+#include "recovery.h"
+
+#include "arch/resident/cache.h"
 #include "boot/console/console.h"
-#include "arch/cpu.h"
 #include "boot/stage.h"
+#include "staging.h"
 #include "xmodem.h"
 
 #define ATTEMPTS 10U
 
 /* Close to the largest free stretch of RAM. */
-static struct span find_buffer(const struct boot *boot)
+static __attribute__((noinline)) struct span
+find_buffer(const struct site *site, const struct arrival *arrival, struct span resident)
 {
-    const struct board *board = &boot->board;
     struct span_request request = {.alignment = PAGE_SIZE, .within = {0, SPAN_LIMIT}};
-    struct span_list taken;
+    struct span_list ram, taken;
     struct span buffer = {0, 0};
 
-    placement_list_reserved(boot, &taken);
-    placement_list_inputs(boot, &taken);
-    span_list_add(&taken, stage_span());
+    list_known_ram(&ram, site);
+    list_memory_in_use(&taken, site, arrival);
+    span_list_add(&taken, resident);
     for (request.size = 1024 * MIB; request.size > PAGE_SIZE && span_size(buffer) == 0;
          request.size -= request.size / 8)
-        buffer = span_find(&board->ram, &taken, &request);
+        buffer = span_find(&ram, &taken, &request);
     return buffer;
 }
 
-/* A stage with nothing packed behind it is a probe: it shows whether the cores start. */
-static void probe_cores(struct boot *boot)
+static _Noreturn void give_up(const char *lack)
 {
-    const char *no_plan = placement_plan(boot);
-
-    say("no kernel is packed with this stage");
-    if (no_plan)
-        say("no memory plan: %s", no_plan);
-    else
-        cores_start(boot);
+    say("there is no %s, so there can be no recovery", lack);
+    halt();
 }
 
-static bool receive(struct boot *boot)
+/* Returns what came, which is empty if the transfer failed. */
+static struct span receive(struct span buffer)
 {
-    if (!tree_fall_back(boot)) {
-        say("no usable tree, so no recovery");
-        halt();
-    }
-    boot->fit_span = (struct span){0, 0};
-    const struct span buffer = find_buffer(boot);
     uint32_t size = 0;
 
-    if (!console_is_open() || span_size(buffer) == 0) {
-        say("no free RAM, so no recovery");
-        halt();
-    }
+    if (!console_is_open())
+        give_up("console");
+    if (span_size(buffer) == 0)
+        give_up("free RAM");
     say("recovery: send a FIT by XMODEM-1K");
+
     const char *failure = xmodem_receive(at_address(buffer.start), span_size(buffer), &size);
+    const struct span written = span_at(buffer.start, size + XMODEM_LONGEST_BLOCK);
+
+    /* It was written past the cache, and will be read through it. */
+    cache_flush(span_shared(written, buffer));
     console_put('\r');
     console_put('\n');
     if (failure)
         say("recovery: %s", failure);
-    return !failure && payload_accept(boot, "recovery", buffer.start, size);
+    return span_at(buffer.start, failure ? 0 : size);
 }
 
-void payload_from_console(struct boot *boot)
+void payload_from_console(struct payload *payload, struct site *site, const struct arrival *arrival,
+                          struct span resident)
 {
-    if (image_header.slot[0].size != 0)
+    struct candidate candidate = {.label = "recovery", .is_in_ram = true, .resident = resident};
+
+    console_speak_up();
+    if (!stage_is_bare())
         say("no slot is good");
-    else if (boot->tree_origin != TREE_NONE)
-        probe_cores(boot);
+    payload->slot = "recovery";
     for (uint32_t attempt = 0; attempt < ATTEMPTS; attempt++) {
-        if (receive(boot))
+        if (!site_fall_back(site, arrival))
+            give_up("usable tree");
+        candidate.room = receive(find_buffer(site, arrival, resident));
+        if (span_size(candidate.room) != 0 && payload_accept(payload, site, arrival, &candidate))
             return;
     }
     halt();

@@ -14,37 +14,79 @@ enum {
 
 #define BLOCK_TIMEOUT_MS 3000U
 #define BYTE_TIMEOUT_MS  1000U
-#define MAX_TRIES        20U   /* without a new block: a minute of silence */
+#define SILENCE_MS       100U
+#define MAX_TRIES        20U   /* without a new block: a minute */
 #define MAX_NOISE        4096U /* bytes that one try may throw away */
 #define CRC_POLYNOMIAL   0x1021U
-#define NO_BLOCK         (-1)
 
-/* Returns the block's number, or NO_BLOCK if it is damaged. Stores no more than `room` bytes. */
-static int32_t read_block(uint8_t *data, uint32_t room, uint32_t length)
+struct packet {
+    enum { PACKET_NONE, PACKET_BLOCK, PACKET_END, PACKET_CANCEL } kind;
+    uint32_t number;
+    uint32_t length;
+};
+
+static int32_t get_within(uint32_t milliseconds)
 {
-    const int32_t number = console_get(BYTE_TIMEOUT_MS);
-    const int32_t complement = console_get(BYTE_TIMEOUT_MS);
+    struct deadline deadline = deadline_in(milliseconds);
+
+    return console_get(&deadline);
+}
+
+static void wait_for_silence(void)
+{
+    for (uint32_t left = MAX_NOISE; left > 0 && get_within(SILENCE_MS) >= 0; left--)
+        continue;
+}
+
+/* Stores no more than `room` bytes. A damaged block is no packet. */
+static struct packet read_block(uint8_t *data, uint32_t room, uint32_t length)
+{
+    const int32_t number = get_within(BYTE_TIMEOUT_MS);
+    const int32_t complement = get_within(BYTE_TIMEOUT_MS);
     uint32_t crc = 0;
 
+    if ((number ^ complement) != 0xff)
+        return (struct packet){PACKET_NONE, 0, 0};
     /* A CRC over the data and its own two bytes comes out as 0. */
     for (uint32_t at = 0; at < length + 2; at++) {
-        const int32_t byte = console_get(BYTE_TIMEOUT_MS);
+        const int32_t byte = get_within(BYTE_TIMEOUT_MS);
 
         if (byte < 0)
-            return NO_BLOCK;
+            return (struct packet){PACKET_NONE, 0, 0};
         if (at < length && at < room)
             data[at] = (uint8_t)byte;
         crc ^= (uint32_t)byte << 8;
         for (uint32_t bit = 0; bit < 8; bit++)
             crc = crc << 1 ^ (crc & 0x8000 ? CRC_POLYNOMIAL : 0);
     }
-    return (crc & 0xffff) == 0 && (number ^ complement) == 0xff ? number : NO_BLOCK;
+    return (struct packet){(crc & 0xffff) == 0 ? PACKET_BLOCK : PACKET_NONE, (uint32_t)number,
+                           length};
 }
 
-static void wait_for_silence(void)
+/*
+ * A port may echo, so what squib itself sends is always passed over. Before the first block, so is
+ * any noise: only time ends the try. Later, noise is a damaged block, which is asked for again.
+ */
+static struct packet await_packet(uint8_t *data, uint32_t room, bool has_begun)
 {
-    for (uint32_t left = MAX_NOISE; left > 0 && console_get(BYTE_TIMEOUT_MS / 10) >= 0; left--)
-        continue;
+    struct deadline deadline = deadline_in(BLOCK_TIMEOUT_MS);
+    struct packet packet = {PACKET_NONE, 0, 0};
+
+    for (int32_t byte; (byte = console_get(&deadline)) >= 0;) {
+        if (byte == END && has_begun)
+            return (struct packet){PACKET_END, 0, 0};
+        if (byte == CANCEL && get_within(BYTE_TIMEOUT_MS) == CANCEL)
+            return (struct packet){PACKET_CANCEL, 0, 0};
+        if (byte == LONG_BLOCK || byte == SHORT_BLOCK)
+            packet = read_block(data, room, byte == LONG_BLOCK ? XMODEM_LONGEST_BLOCK : 128);
+        if (packet.kind == PACKET_BLOCK)
+            break;
+        if (has_begun && byte != ACK && byte != NAK && byte != START_WITH_CRC) {
+            wait_for_silence();
+            break;
+        }
+    }
+    return packet;
 }
 
 static const char *cancel(const char *why)
@@ -55,45 +97,64 @@ static const char *cancel(const char *why)
     return why;
 }
 
+/* A YMODEM sender ends with a header that names no file. A further file is turned away. */
+static void end_batch(void)
+{
+    uint8_t name = 0;
+
+    for (uint32_t tries = 0; tries < 3; tries++) {
+        console_put(START_WITH_CRC);
+
+        const struct packet packet = await_packet(&name, 1, true);
+
+        if (packet.kind == PACKET_BLOCK && name != 0)
+            cancel(NULL);
+        else if (packet.kind == PACKET_BLOCK || packet.kind == PACKET_END)
+            console_put(ACK);
+        if (packet.kind == PACKET_BLOCK || packet.kind == PACKET_CANCEL)
+            return;
+    }
+}
+
 const char *xmodem_receive(uint8_t *buffer, uint32_t room, uint32_t *size)
 {
     uint8_t reply = START_WITH_CRC;
     uint8_t expected = 1;
+    bool is_batch = false;
 
     *size = 0;
     for (uint32_t tries = 1; tries <= MAX_TRIES; tries++) {
         console_put(reply);
         reply = *size == 0 ? START_WITH_CRC : NAK;
 
-        const int32_t kind = console_get(BLOCK_TIMEOUT_MS);
-        const uint32_t length = kind == LONG_BLOCK ? 1024 : 128;
-        int32_t number = NO_BLOCK;
+        const struct packet packet = await_packet(buffer + *size, room - *size, *size != 0);
 
-        if (kind == END && *size != 0) {
+        if (packet.kind == PACKET_END) {
             console_put(ACK);
+            if (is_batch)
+                end_batch();
             return NULL;
         }
-        if (kind == CANCEL && console_get(BYTE_TIMEOUT_MS) == CANCEL) {
+        if (packet.kind == PACKET_CANCEL) {
             wait_for_silence();
             return "the sender cancelled";
         }
-        if (kind == LONG_BLOCK || kind == SHORT_BLOCK)
-            number = read_block(buffer + *size, room - *size, length);
-
-        if (number == NO_BLOCK) {
-            if (kind >= 0)
-                wait_for_silence();
-        } else if (number == expected) {
-            if (length > room - *size)
+        if (packet.kind == PACKET_NONE)
+            continue;
+        if (packet.number == expected) {
+            if (packet.length > room - *size)
                 return cancel("the file does not fit in RAM");
-            *size += length;
+            *size += packet.length;
             expected++;
             tries = 0;
             reply = ACK;
-        } else if (*size != 0 && number == (uint8_t)(expected - 1)) {
+        } else if (packet.number != (uint8_t)(expected - 1)) {
+            return cancel("a block is out of order");
+        } else if (*size != 0) {
             reply = ACK; /* the sender missed the last one */
         } else {
-            return cancel("a block is out of order");
+            is_batch = true; /* YMODEM's block 0 has the file's name */
+            console_put(ACK);
         }
     }
     return *size == 0 ? "nothing came" : cancel("too many errors");

@@ -1,57 +1,253 @@
-/* Where everything goes around the kernel. */
-#include "planner.h"
+#include "plan.h"
 
-#define LOW_MEMORY      (760 * MIB) /* what a kernel with the usual 3:1 split maps at once */
-#define TABLE_ALIGNMENT (16 * KIB)
+#include "arch/page_table.h"
 
-struct span plan_fixed_span(const struct plan_piece *piece)
+#define KERNEL_OFFSET    (32 * MIB)  /* saves a zImage from moving itself first */
+#define KERNEL_WORKSPACE (256 * KIB) /* after a zImage: its bss, stack and heap */
+#define BASE_ALIGNMENT   (2 * MIB)
+
+struct planner {
+    const struct plan_request *request;
+    struct plan *plan;
+    struct span_list taken;
+    struct span pool[POOL_COUNT]; /* where Linux will want them */
+};
+
+static struct span fixed_span(const struct plan_piece *piece)
 {
     return span_at(piece->load, piece->fixed ? span_size(piece->source) : 0);
 }
 
-bool plan_is_free(const struct planner *planner, struct span span, uint32_t size)
+/* Whether all `size` bytes of the span are RAM that is not taken. */
+static bool is_free(const struct planner *planner, struct span span, uint32_t size)
 {
-    return span_size(span) == size && span_list_holds(planner->request->ram, span) &&
+    return span_size(span) == size && span_list_holds(&planner->plan->ram, span) &&
            !span_list_overlaps(&planner->taken, span);
+}
+
+/* Where a zImage that runs in this window takes RAM to start. */
+static uint32_t base_of_ram(const struct plan_request *request, uint32_t window, bool asks_tree)
+{
+    const struct span_list *ram = request->ram;
+
+    if (!asks_tree || ram->count == 0 ||
+        (!request->base_is_forced && span_list_holds(ram, span_at(window, 1))))
+        return window;
+
+    /* What is no zImage never looks, so it may as well have RAM that is really there. */
+    const uint32_t lowest = request->base_is_forced || !request->unpacking.asks_tree
+                                ? ram->span[0].start
+                                : request->lowest_memory;
+
+    return lowest + -lowest % BASE_ALIGNMENT;
+}
+
+static void set_ram(struct plan *plan, const struct plan_request *request, uint32_t base)
+{
+    struct span from_base = span_at(base, request->given_size);
+    const struct span_list *described = request->ram;
+
+    plan->ram = request->ram_is_given ? request->given_ram : *described;
+    /* Without an address, mem= says how much there is, and not that any is here. */
+    if (described->count != 0 ? span_list_holds(described, span_at(base, 1))
+                              : base == request->stage.start / KERNEL_WINDOW * KERNEL_WINDOW ||
+                                    request->kernel.fixed)
+        span_list_add(&plan->ram, from_base);
+}
+
+/* Sets the RAM of a kernel in this window and where it unpacks, and tells whether it may. */
+static bool try_window(const struct planner *planner, uint32_t window, bool asks_tree)
+{
+    const struct unpacking *area = &planner->request->unpacking;
+    const uint32_t base = base_of_ram(planner->request, window, asks_tree);
+    struct plan *plan = planner->plan;
+
+    set_ram(plan, planner->request, base);
+    plan->unpack = span_at(base, area->end);
+
+    const struct span written = {span_at(base, area->start).end, plan->unpack.end};
+    const bool free = area->end == 0 || is_free(planner, written, area->end - area->start);
+
+    /* A guess is too rough to give a window up for, unless there is hardly any RAM in it. */
+    plan->unpack_in_doubt = !free;
+    return free || (!area->stated && span_list_holds(&plan->ram, span_at(base, BASE_ALIGNMENT)));
+}
+
+static bool find_kernel_place(const struct planner *planner, uint32_t window)
+{
+    const struct plan_request *request = planner->request;
+    const uint32_t size = span_size(request->kernel.source);
+    const struct span_request wanted = {size + KERNEL_WORKSPACE, PAGE_SIZE,
+                                        span_at(window, KERNEL_WINDOW), KERNEL_OFFSET};
+    struct span place = {0, 0};
+
+    /* It is best to leave the inputs alone, but the kernel can wait until they are read. */
+    for (uint32_t attempt = 0; attempt < 2 && span_size(place) == 0; attempt++) {
+        struct span_list taken = planner->taken;
+
+        span_list_add(&taken, planner->plan->unpack);
+        span_list_add(&taken, request->stage);
+        span_list_add(&taken, fixed_span(&request->initrd));
+        span_list_add(&taken, fixed_span(&request->tree));
+        if (attempt == 0)
+            span_list_add_all(&taken, &request->inputs);
+        place = span_find(&planner->plan->ram, &taken, &wanted);
+    }
+    planner->plan->kernel.place = span_at(place.start, size);
+    return span_size(place) != 0;
+}
+
+static const char *place_kernel(const struct planner *planner, bool asks_tree)
+{
+    const struct plan_request *request = planner->request;
+    const struct plan_piece *kernel = &request->kernel;
+    uint32_t window = kernel->load / KERNEL_WINDOW * KERNEL_WINDOW;
+
+    if (kernel->fixed) {
+        const bool may_unpack = try_window(planner, window, asks_tree);
+
+        planner->plan->kernel.place = fixed_span(kernel);
+        if (!is_free(planner, fixed_span(kernel), span_size(kernel->source)))
+            return "the kernel's load address is not free RAM";
+        return may_unpack ? NULL : "the kernel would unpack outside free RAM";
+    }
+    window = request->ram_is_given ? 0 : request->ram->span[0].start / KERNEL_WINDOW * KERNEL_WINDOW;
+    do {
+        if (try_window(planner, window, asks_tree) && find_kernel_place(planner, window))
+            return NULL;
+        window += KERNEL_WINDOW;
+    } while (window != 0);
+    return "no room for the kernel and what it unpacks";
+}
+
+/* An old zImage that has no whole window to unpack in may yet be built for this very RAM. */
+static const char *place_kernel_somehow(const struct planner *planner)
+{
+    const struct unpacking *area = &planner->request->unpacking;
+    const bool is_old_zimage = area->is_zimage && !area->asks_tree;
+    const char *problem = place_kernel(planner, !is_old_zimage);
+
+    if (!problem || !is_old_zimage || place_kernel(planner, true) != NULL)
+        return problem;
+    planner->plan->unpack_in_doubt = true;
+    return NULL;
+}
+
+/* Takes what the kernel writes to, and `with_guess` also what it is only thought to. */
+static void take_kernel(struct planner *planner, bool with_guess)
+{
+    const struct plan *plan = planner->plan;
+    const struct span place = plan->kernel.place;
+    const struct unpacking *area = &planner->request->unpacking;
+    const uint32_t size = span_size(place) + (area->is_zimage ? KERNEL_WORKSPACE : 0);
+
+    span_list_add(&planner->taken, span_at(place.start, size));
+    if (!area->stated && !with_guess)
+        return;
+    span_list_add(&planner->taken, plan->unpack);
+    /* A zImage that is in its own way first moves to just above the unpacked kernel. */
+    if (span_overlaps(place, plan->unpack))
+        span_list_add(&planner->taken, span_at(plan->unpack.end, size));
+    if (!area->is_zimage)
+        span_list_add(&planner->taken, image_surroundings(place));
+}
+
+static void find_pools(struct planner *planner)
+{
+    const struct span_list *ram = &planner->plan->ram;
+
+    for (uint32_t index = 0; index < POOL_COUNT; index++) {
+        struct pool pool = planner->request->pool[index];
+
+        for (uint32_t earlier = 0; earlier < index; earlier++) {
+            if (span_overlaps(planner->pool[earlier], span_at(pool.within.end - 1, 1)))
+                pool.within = span_shared(pool.within, span_at(0, planner->pool[earlier].start));
+        }
+        for (uint32_t bank = 0; bank < ram->count && pool.size != 0; bank++) {
+            const struct span room = span_shared(ram->span[bank], pool.within);
+
+            if (span_size(room) >= pool.size)
+                planner->pool[index] = span_at(room.end - pool.size, pool.size);
+        }
+    }
+}
+
+static bool is_in_a_pool(const struct planner *planner, struct span span)
+{
+    for (uint32_t index = 0; index < POOL_COUNT; index++) {
+        if (span_overlaps(planner->pool[index], span))
+            return true;
+    }
+    return false;
 }
 
 static bool place_fixed(struct planner *planner, const struct plan_piece *piece, struct span *place)
 {
-    *place = plan_fixed_span(piece);
-    if (piece->fixed && !plan_is_free(planner, *place, span_size(piece->source)))
+    *place = fixed_span(piece);
+    if (piece->fixed && !is_free(planner, *place, span_size(piece->source)))
         return false;
     span_list_add(&planner->taken, *place);
     return true;
 }
 
-/* Linux's advice is just above the first 128 MiB. With less RAM, as high as that rule gets. */
+static struct span low_memory(const struct planner *planner)
+{
+    return span_at(planner->plan->unpack.start, planner->request->low_memory);
+}
+
+/*
+ * Linux's advice is just above the first 128 MiB. With less RAM, as high as that rule gets. If it
+ * can be done, that is clear of Linux's pools, and better still of the inputs too.
+ */
 static bool place_floating(struct planner *planner, struct span *place, uint32_t size,
                            uint32_t alignment)
 {
-    const struct span_request wanted = {
-        size, alignment, span_at(planner->plan->unpack.start, LOW_MEMORY), KERNEL_WINDOW};
+    const struct span_request wanted = {size, alignment, low_memory(planner), KERNEL_WINDOW};
 
-    *place = span_find(planner->request->ram, &planner->taken, &wanted);
-    span_list_add(&planner->taken, *place);
+    *place = (struct span){0, 0};
+    for (uint32_t attempt = 0; attempt < 3 && span_size(*place) == 0; attempt++) {
+        struct span_list taken = planner->taken;
+
+        if (attempt < 1)
+            span_list_add_all(&taken, &planner->request->inputs);
+        for (uint32_t index = 0; attempt < 2 && index < POOL_COUNT; index++)
+            span_list_add(&taken, planner->pool[index]);
+        *place = span_find(&planner->plan->ram, &taken, &wanted);
+    }
+    span_list_add(&planner->taken, span_in_pages(*place));
     return span_size(*place) != 0;
+}
+
+/* Linux reserves an initrd by whole pages. A packed one does not stay on the strength of a guess. */
+static bool initrd_may_stay(const struct planner *planner)
+{
+    const struct plan_request *request = planner->request;
+    const struct span source = request->initrd.source;
+    const struct span pages = span_in_pages(source);
+
+    if (!is_free(planner, pages, span_size(pages)) || !span_holds(low_memory(planner), pages))
+        return false;
+    return request->initrd_is_loaders ||
+           (source.start % 4 == 0 && !is_in_a_pool(planner, pages) &&
+            (request->unpacking.stated ||
+             source.start - planner->plan->unpack.start >= KERNEL_WINDOW));
 }
 
 static bool place_initrd(struct planner *planner)
 {
     const struct plan_request *request = planner->request;
     const struct span source = request->initrd.source;
-    struct plan *plan = planner->plan;
 
     if (request->initrd.fixed || span_size(source) == 0)
         return true;
-    if (request->initrd_may_stay && plan_is_free(planner, source, span_size(source)) &&
-        span_holds(span_at(plan->unpack.start, LOW_MEMORY), source)) {
-        plan->initrd = source;
+    if (initrd_may_stay(planner)) {
+        planner->plan->initrd.place = source;
+        span_list_add(&planner->taken, span_in_pages(source));
         return true;
     }
-    /* It moves before the kernel does, and after everything else has been read. */
+    /* If it is late, it moves before the kernel does, and after everything else has been read. */
     span_list_add(&planner->taken, request->kernel.source);
-    return place_floating(planner, &plan->initrd, span_size(source), PAGE_SIZE);
+    return place_floating(planner, &planner->plan->initrd.place, span_size(source), PAGE_SIZE);
 }
 
 static bool place_resident(struct planner *planner)
@@ -61,10 +257,8 @@ static bool place_resident(struct planner *planner)
     const struct span_list secure = {1, {request->secure_ram}};
     struct span *place = &planner->plan->resident;
 
-    if (request->resident_size == 0)
-        return true;
     *place = span_find(&secure, &planner->taken, &wanted);
-    return span_size(*place) != 0 ||
+    return request->resident_size == 0 || span_size(*place) != 0 ||
            place_floating(planner, place, request->resident_size, PAGE_SIZE);
 }
 
@@ -75,38 +269,52 @@ static bool place_the_rest(struct planner *planner)
     struct plan *plan = planner->plan;
 
     span_list_add_all(&planner->taken, &request->inputs);
-    if (!place_floating(planner, &plan->tree_draft, span_size(request->tree.source), PAGE_SIZE))
+    if (!place_floating(planner, &plan->tree.source, span_size(request->tree.source), PAGE_SIZE))
         return false;
     if (!request->tree.fixed)
-        plan->tree = plan->tree_draft;
+        plan->tree.place = plan->tree.source;
+    plan->tree.is_late = request->tree.fixed;
+    plan->shadow = (struct span){0, 0};
     return place_resident(planner) &&
-           place_floating(planner, &plan->tables, request->tables_size, TABLE_ALIGNMENT) &&
-           place_floating(planner, &plan->shadow, span_size(request->stage), PAGE_SIZE);
+           place_floating(planner, &plan->tables, sizeof(struct page_table), PAGE_TABLE_ALIGNMENT) &&
+           (!(plan->kernel.is_late || plan->initrd.is_late || plan->tree.is_late) ||
+            place_floating(planner, &plan->shadow, span_size(request->stage), PAGE_SIZE));
+}
+
+static void set_source(struct move *move, struct span source, const struct plan_request *request)
+{
+    move->source = source;
+    move->is_late = move->place.start != source.start &&
+                    (span_list_overlaps(&request->inputs, move->place) ||
+                     span_overlaps(request->stage, move->place));
 }
 
 const char *plan_make(struct plan *plan, const struct plan_request *request)
 {
-    struct planner planner = {request, plan, request->reserved};
+    struct planner planner = {request, plan, request->reserved, {{0, 0}}};
 
-    if (request->ram->count == 0)
-        return "the tree has no RAM below 4 GiB";
-    const char *problem = plan_place_kernel(&planner);
+    if (request->ram->count == 0 && !request->ram_is_given)
+        return "the tree has no RAM below 4 GiB, and the command line has no mem=";
+
+    const char *problem = place_kernel_somehow(&planner);
+
     if (problem)
         return problem;
-
+    find_pools(&planner);
     /* An address that the FIT asks for overrules a mere guess. */
-    plan_take_kernel(&planner, false);
-    if (!place_fixed(&planner, &request->initrd, &plan->initrd))
+    take_kernel(&planner, false);
+    if (!place_fixed(&planner, &request->initrd, &plan->initrd.place))
         return "the initrd's load address is not free RAM";
-    if (!place_fixed(&planner, &request->tree, &plan->tree) || plan->tree.start % 8 != 0)
+    if (!place_fixed(&planner, &request->tree, &plan->tree.place))
         return "the tree's load address is not free RAM";
-    plan_take_kernel(&planner, true);
-
+    take_kernel(&planner, true);
     span_list_add(&planner.taken, request->stage);
     if (!place_initrd(&planner))
-        return "no room for the initrd";
-    plan->kernel_first = span_overlaps(plan->initrd, request->kernel.source);
-    if (plan->kernel_first && span_overlaps(plan->kernel, request->initrd.source))
+        return "no room for the initrd in the kernel's low memory";
+    set_source(&plan->kernel, request->kernel.source, request);
+    set_source(&plan->initrd, request->initrd.source, request);
+    plan->kernel_first = span_overlaps(plan->initrd.place, request->kernel.source);
+    if (plan->kernel_first && span_overlaps(plan->kernel.place, request->initrd.source))
         return "kernel and initrd would load over each other";
     return place_the_rest(&planner) ? NULL : "no room for the tree and squib";
 }

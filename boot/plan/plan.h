@@ -2,8 +2,12 @@
 #ifndef SQUIB_BOOT_PLAN_PLAN_H
 #define SQUIB_BOOT_PLAN_PLAN_H
 
-#include "arch/span.h"
+#include "board/board.h"
 #include "zimage.h"
+
+#define DEFAULT_LOW_MEMORY (760 * MIB) /* what a kernel with the usual 3:1 split maps at once */
+
+enum { POOL_CRASH_KERNEL, POOL_CMA, POOL_FROM_TREE, POOL_COUNT = POOL_FROM_TREE + BOARD_MAX_POOLS };
 
 struct plan_piece {
     struct span source; /* empty when there is no such piece; a tree's gives only its size */
@@ -12,35 +16,46 @@ struct plan_piece {
 };
 
 struct plan_request {
-    const struct span_list *ram;
+    const struct span_list *ram; /* the tree's */
+    uint32_t lowest_memory;      /* where a zImage unpacks if its own window is not in `ram`... */
+    bool base_is_forced;         /* ...or even if it is */
+    bool ram_is_given;           /* by mem=, as `given_ram` and `given_size` */
+    uint32_t given_size;         /* from wherever the kernel's RAM starts */
+    uint32_t low_memory;
+    struct pool pool[POOL_COUNT];
     struct span stage;
     struct span secure_ram; /* for the resident part; may be empty */
-
     struct plan_piece kernel;
     struct unpacking unpacking;
     struct plan_piece initrd;
-    bool initrd_may_stay;
+    bool initrd_is_loaders;
     struct plan_piece tree;
     uint32_t resident_size; /* 0 when it has its place already */
-    uint32_t tables_size;
-
+    struct span_list given_ram;
     struct span_list reserved; /* never to be written */
-    struct span_list inputs;   /* to be read first: the FIT, the tree, the loader's initrd */
+    struct span_list inputs;   /* to be read first: the slots, the trees, the loader's initrd */
+};
+
+struct move {
+    struct span source;
+    struct span place;
+    bool is_late; /* its place covers an input or the stage, so it waits until all is verified */
 };
 
 struct plan {
     struct span unpack; /* from the kernel's base of RAM */
-    struct span kernel;
-    struct span initrd;
-    struct span tree;
+    struct move kernel;
+    struct move initrd;
+    struct move tree; /* it is written to its source */
     struct span resident;
-    bool unpack_in_doubt; /* its size is a guess, and that much is not free */
+    bool unpack_in_doubt; /* that it will unpack there, or that this much is free */
     bool kernel_first;    /* the initrd's new place covers the kernel's old one */
 
     /* These are free again when the kernel starts. */
-    struct span tree_draft; /* where the tree is written, if its own place is not free yet */
-    struct span tables;     /* the MMU's */
-    struct span shadow;     /* takes what belongs where the stage runs */
+    struct span tables; /* the MMU's */
+    struct span shadow; /* takes what belongs where the stage runs */
+
+    struct span_list ram; /* as Linux will see it */
 };
 
 /* Returns NULL, or why there is no plan. */

@@ -1,84 +1,62 @@
-/* Puts this boot's facts to the planner, and shows its answer. */
-#include "boot/boot.h"
-#include "boot/console/console.h"
-#include "arch/cpu.h"
-#include "boot/tree/kernel_tree.h"
+#include "request.h"
+
 #include "arch/page_table.h"
-#include "boot/stage.h"
+#include "boot/tree/kernel_tree.h"
+#include "cmdline.h"
 
-struct span span_of_value(struct dt_value value)
+#include <string.h>
+
+static struct plan_piece piece_of(const struct boot_facts *facts, enum fit_part part)
 {
-    return span_at(address_of(value.data), value.size);
+    const struct fit_image *image = &facts->payload->part[part];
+
+    if (!image->name)
+        return (struct plan_piece){{0, 0}, false, 0};
+
+    const uint32_t offset = (uint32_t)((const uint8_t *)image->data.data - facts->fit);
+
+    return (struct plan_piece){span_at(facts->fit_address + offset, image->data.size),
+                               image->has_load, image->load};
 }
 
-void placement_list_inputs(const struct boot *boot, struct span_list *list)
+void plan_request_from(struct plan_request *request, const struct boot_facts *facts)
 {
-    const struct dt_tree *tree = &boot->board.tree;
+    const struct board *board = facts->board;
+    const char *cmdline = cmdline_in_force(board, facts->payload);
 
-    span_list_add(list, boot->fit_span);
-    span_list_add(list, span_at(address_of(tree->blob), tree->total_size));
-    span_list_add(list, span_at(boot->atags_address, boot->atags.size));
-    span_list_add(list, boot->board.initrd);
-    span_list_add(list, span_at(boot->image + image_header.rescue_tree.offset,
-                                image_header.rescue_tree.size));
-    /* A slot that is refused must leave the other one whole. */
-    for (uint32_t index = 0; index < IMAGE_SLOT_COUNT; index++)
-        span_list_add(list, span_at(boot->image + image_header.slot[index].offset,
-                                    image_header.slot[index].size));
+    memset(request, 0, sizeof *request);
+    request->ram = &board->ram;
+    request->lowest_memory = board->lowest_memory;
+    request->base_is_forced = board->has_usable_range;
+    request->low_memory = DEFAULT_LOW_MEMORY;
+    memcpy(&request->pool[POOL_FROM_TREE], board->pool, sizeof board->pool);
+    board_list_reserved(board, &request->reserved);
+    cmdline_apply(request, cmdline);
+
+    request->stage = facts->stage;
+    request->resident_size = facts->resident_size;
+    if (facts->wants_secure_ram)
+        request->secure_ram = board->secure_ram;
+
+    request->kernel = piece_of(facts, FIT_KERNEL);
+    request->unpacking = zimage_unpacking(facts->payload->part[FIT_KERNEL].data);
+    request->initrd = piece_of(facts, FIT_RAMDISK);
+    request->initrd_is_loaders = !facts->payload->part[FIT_RAMDISK].name;
+    if (request->initrd_is_loaders)
+        request->initrd.source = loader_initrd(board, cmdline);
+    span_list_add(&request->inputs, request->initrd.source);
+    request->tree = piece_of(facts, FIT_TREE);
+    request->tree.fixed &= facts->tree_is_packed && request->tree.load % TREE_ALIGNMENT == 0;
+    request->tree.source = span_at(0, kernel_tree_room(board, cmdline, facts->inheritance));
 }
 
-void placement_list_reserved(const struct boot *boot, struct span_list *list)
+/* Past the first 128 MiB, where the initrd inside the copy may stay. */
+struct staging plan_staging(const struct span_list *ram, const struct span_list *taken, uint32_t size)
 {
-    board_list_reserved(&boot->board, list);
-    if (boot->resident)
-        span_list_add(list, boot->plan.resident);
-}
+    const struct span_request request = {(uint32_t)sizeof(struct page_table) + size, PAGE_TABLE_ALIGNMENT,
+                                         {ram->count != 0 ? ram->span[0].start : 0, SPAN_LIMIT}, KERNEL_WINDOW};
+    const struct span room = span_find(ram, taken, &request);
+    const struct span tables = span_shared(room, span_at(room.start, sizeof(struct page_table)));
 
-static struct plan_piece piece_of(const struct fit_image *image)
-{
-    return (struct plan_piece){span_of_value(image->data), image->has_load, image->load};
-}
-
-const char *placement_plan(struct boot *boot)
-{
-    const struct board *board = &boot->board;
-    const struct fit_image *part = boot->payload.part;
-    struct plan_request request = {
-        .ram = &board->ram,
-        .stage = stage_span(),
-        .kernel = piece_of(&part[FIT_KERNEL]),
-        .unpacking = zimage_unpacking(part[FIT_KERNEL].data),
-        .initrd = piece_of(&part[FIT_RAMDISK]),
-        .tree = piece_of(&part[FIT_TREE]),
-        .tables_size = sizeof(struct page_table),
-    };
-
-    placement_list_reserved(boot, &request.reserved);
-    placement_list_inputs(boot, &request.inputs);
-    if (!part[FIT_RAMDISK].name) {
-        request.initrd.source = board->initrd;
-        request.initrd_may_stay = true;
-    }
-    request.tree.fixed &= boot->tree_origin == TREE_SLOT;
-    request.tree.source = span_at(0, kernel_tree_room(board, boot_cmdline(boot)));
-    if (boot->handoff == HANDOFF_MONITOR)
-        request.secure_ram = board->secure_ram;
-    if (!boot->resident)
-        request.resident_size = resident_size(board);
-
-    const uint32_t initrd_size = span_size(request.initrd.source);
-    if (initrd_size != 0 && probe_read(request.initrd.source.end - 1, 1) != 0)
-        return "the loader's initrd cannot be read";
-    return plan_make(&boot->plan, &request);
-}
-
-void placement_show(const struct boot *boot)
-{
-    say_span("plan: unpack  ", boot->plan.unpack);
-    if (boot->plan.unpack_in_doubt)
-        say("warning: the kernel may unpack outside free RAM");
-    say_span("plan: kernel  ", boot->plan.kernel);
-    say_span("plan: initrd  ", boot->plan.initrd);
-    say_span("plan: tree    ", boot->plan.tree);
-    say_span("plan: resident", boot->plan.resident);
+    return (struct staging){tables, {tables.end, room.end}};
 }

@@ -15,6 +15,7 @@ enum { TAG_WORDS, TAG_TYPE, TAG_SIZE_OFFSET, TAG_BSS_SIZE, TAG_TEXT_OFFSET };
 #define PAGE_TABLE_SIZE     0x5000U /* just below the kernel's text */
 #define LOWEST_TEXT_OFFSET  0x8000U
 #define HIGHEST_TEXT_OFFSET 0x308000U
+#define GUESSED_BSS_SIZE (4 * MIB)
 #define LARGEST_KERNEL      (1024 * MIB)
 
 /* 0 beyond the end. The unpacked size follows the compressed data, at any alignment. */
@@ -46,13 +47,14 @@ static uint32_t find_size_tag(struct dt_value kernel)
 
 struct unpacking zimage_unpacking(struct dt_value kernel)
 {
-    struct unpacking area = {0, 0, false};
+    struct unpacking area = {0};
     uint32_t text_offset = HIGHEST_TEXT_OFFSET;
     /* Without a table: more than xz gains on a kernel, and room for its bss. */
-    uint64_t size = 5ULL * kernel.size + 4ULL * MIB;
+    uint64_t size = 5ULL * kernel.size + GUESSED_BSS_SIZE;
 
     if (word_at(kernel, ZIMAGE_MAGIC_OFFSET) != ZIMAGE_MAGIC)
         return area;
+    area.is_zimage = true;
     area.start = LOWEST_TEXT_OFFSET - PAGE_TABLE_SIZE;
 
     const uint32_t tag = find_size_tag(kernel);
@@ -61,6 +63,8 @@ struct unpacking zimage_unpacking(struct dt_value kernel)
         size = (uint64_t)word_at(kernel, word_at(kernel, tag + 4 * TAG_SIZE_OFFSET)) +
                word_at(kernel, tag + 4 * TAG_BSS_SIZE);
         if (word_at(kernel, tag) > TAG_TEXT_OFFSET) {
+            /* The table grew in Linux 5.10, and 5.12 began to ask. Nothing tells those apart. */
+            area.asks_tree = true;
             text_offset = word_at(kernel, tag + 4 * TAG_TEXT_OFFSET);
             area.start = text_offset > PAGE_TABLE_SIZE && text_offset < LARGEST_KERNEL
                              ? text_offset - PAGE_TABLE_SIZE
@@ -70,4 +74,32 @@ struct unpacking zimage_unpacking(struct dt_value kernel)
     size += text_offset;
     area.end = size < LARGEST_KERNEL ? (uint32_t)size : LARGEST_KERNEL;
     return area;
+}
+
+struct span image_surroundings(struct span place)
+{
+    const uint32_t below = place.start < PAGE_TABLE_SIZE ? place.start : PAGE_TABLE_SIZE;
+
+    return span_at(place.start - below,
+                   span_size(place) != 0 ? below + span_size(place) + GUESSED_BSS_SIZE : 0);
+}
+
+const char *kernel_wrapping(struct dt_value kernel)
+{
+    static const struct {
+        uint32_t mask, first_word;
+        const char *what;
+    } wrappings[] = {
+        {0xffffffff, 0x56190527, "a uImage"},     {0x00ffffff, 0x00088b1f, "gzip data"},
+        {0xffffffff, 0x587a37fd, "xz data"},      {0xffffffff, 0x184d2204, "lz4 data"},
+        {0xffffffff, 0x184c2102, "lz4 data"},     {0xffffffff, 0x4f5a4c89, "lzo data"},
+        {0xffffffff, 0xfd2fb528, "zstd data"},    {0x00ffffff, 0x0000005d, "lzma data"},
+        {0xffffffff, 0x464c457f, "an ELF file"},
+    };
+
+    for (uint32_t row = 0; row < sizeof wrappings / sizeof wrappings[0]; row++) {
+        if ((word_at(kernel, 0) & wrappings[row].mask) == wrappings[row].first_word)
+            return wrappings[row].what;
+    }
+    return NULL;
 }

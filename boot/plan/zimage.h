@@ -2,15 +2,27 @@
 #ifndef SQUIB_BOOT_PLAN_ZIMAGE_H
 #define SQUIB_BOOT_PLAN_ZIMAGE_H
 
+#include "arch/span.h"
 #include "fdt/value.h"
+
+/* A zImage takes the start of the window that it runs in as the base of RAM. */
+#define KERNEL_WINDOW (128 * MIB)
 
 /* Offsets from the kernel's base of RAM. Both are 0 for a kernel that is no zImage. */
 struct unpacking {
     uint32_t start;
     uint32_t end;
     bool stated; /* by the zImage's table, rather than guessed from its size */
+    bool is_zimage;
+    bool asks_tree; /* if its window does not start in RAM, it takes the base from the tree */
 };
 
 struct unpacking zimage_unpacking(struct dt_value kernel);
+
+/* What a kernel that is no zImage may write to around its `place`: page tables, and its bss. */
+struct span image_surroundings(struct span place);
+
+/* NULL, or what the data is that has to be taken off before it can run. */
+const char *kernel_wrapping(struct dt_value kernel);
 
 #endif

@@ -1,12 +1,14 @@
-/* A core's way from its arrival to the kernel. */
+/* What entry.S calls: a core's way from its arrival to the kernel, and the kernel's way back. */
 #include "arch/resident/cache.h"
 #include "arch/cpu.h"
 #include "arch/resident/world.h"
+#include "arch/resident/coherency.h"
 #include "monitor.h"
-
-#include <string.h>
+#include "psci.h"
 
 #define NO_MACHINE_NUMBER UINT32_MAX /* the tree names the machine */
+
+extern struct resident resident_state;
 
 _Noreturn void resident_park(void);
 
@@ -23,8 +25,11 @@ static _Noreturn void enter_kernel(struct resident *state, struct resident_core 
 {
     typedef void kernel_function(uint32_t r0, uint32_t r1, uint32_t r2);
 
-    if (world == WORLD_SECURE && state->kernel_world != WORLD_SECURE)
-        monitor_enter_kernel(state, self, entry);
+    if ((world == WORLD_SECURE && state->kernel_world != WORLD_SECURE) ||
+        state->service == SERVICE_HVC)
+        monitor_enter_kernel(state, self, (enum world)state->kernel_world, entry);
+    if (world == WORLD_SECURE)
+        coherency_join();
     if (world == WORLD_HYP && state->kernel_world != WORLD_HYP) {
         world_reset_non_secure();
         world_hyp_to_svc();
@@ -68,7 +73,12 @@ _Noreturn void resident_arrive(struct resident *state, struct resident_core *sel
 
     if (state->orders == ORDERS_CALL_CPU_OFF) {
         (state->firmware.uses_hvc ? probe_hvc : probe_smc)(state->firmware.cpu_off, 0, 0, 0);
+        self->power = POWER_REFUSED;
     } else if (self->admitted && state->orders == ORDERS_AWAIT_CPU_ON) {
+        /* Where PSCI is served from Hyp, a secure core goes there, and arrives once more. */
+        if (world == WORLD_SECURE && state->service == SERVICE_HVC)
+            monitor_enter_kernel(state, self, WORLD_HYP,
+                                 &(struct kernel_entry){.address = state->own.start + RESIDENT_ARRIVE});
         monitor_sleep(state, self);
     } else if (self->admitted && self->mailbox.style != 0) {
         const struct kernel_entry entry = {.address = watch_mailbox(&self->mailbox)};
@@ -84,7 +94,15 @@ _Noreturn void resident_leave(struct resident *state, struct resident_core *self
     const struct kernel_entry entry = {{0, NO_MACHINE_NUMBER, tree}, kernel};
     const enum world world = find_world(state);
 
-    memcpy(at_address(state->last_copy.start), at_address(state->last_copy_from),
-           span_size(state->last_copy));
+    for (uint32_t at = 0; at < span_size(state->last_copy.to); at += 4)
+        mmio_write(state->last_copy.to.start + at, mmio_read(state->last_copy.from + at));
     enter_kernel(state, self, world, &entry);
+}
+
+/* Only cores that have a record are ever let into the kernel. */
+int32_t resident_serve(uint32_t function, uint32_t first, uint32_t second, uint32_t third)
+{
+    const uint32_t call[] = {function, first, second, third};
+
+    return psci_serve(&resident_state, resident_find_core(&resident_state, cpu_affinity()), call);
 }

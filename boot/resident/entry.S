@@ -27,6 +27,14 @@ function resident_start
     b       resident_park
     .endr
 
+    .org    RESIDENT_HYP_VECTORS
+    .rept   5
+    b       resident_park
+    .endr
+    b       hyp_call
+    b       resident_park
+    b       resident_park
+
 core_arrives:
     cpsid   aif
     setend  le
@@ -74,13 +82,24 @@ function resident_park
 /* An SMC changes r0 alone. C keeps r4 to r11, and the caller's sp and lr are banked. */
 monitor_call:
     push    {r1-r4, r12, lr}
-    bl      monitor_serve
+    bl      resident_serve
     pop     {r1-r4, r12, lr}
     movs    pc, lr
 
-/* r0: the kernel's r0 to r2, r1: the entry, r2: its PSR, r3: the stack for the next SMC. */
-function monitor_return
-    mov     lr, r1
+/* The same for an HVC. Nothing else is trapped to Hyp mode. */
+hyp_call:
+    push    {r1-r4, r12, lr}
+    bl      resident_serve
+    pop     {r1-r4, r12, lr}
+    eret
+
+/* r0: the kernel's r0 to r2, r1: the entry, r2: its PSR, r3: the stack for the next call. */
+function return_to_kernel
+    mrs     r4, cpsr
+    and     r4, r4, #MODE_MASK
+    cmp     r4, #MODE_HYP
+    movne   lr, r1
+    msreq   elr_hyp, r1
     msr     spsr_cxsf, r2
     mov     sp, r3
     ldm     r0, {r0-r2}
@@ -88,4 +107,6 @@ function monitor_return
     .irp    register, r3, r4, r5, r6, r7, r8, r9, r10, r11, r12
     mov     \register, #0
     .endr
-    movs    pc, lr
+    bne     1f
+    eret
+1:  movs    pc, lr

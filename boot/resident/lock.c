@@ -1,7 +1,7 @@
-/* Lamport's bakery lock, which needs no exclusive access: each core writes only its own words. */
+#include "lock.h"
+
 #include "arch/cpu.h"
 #include "drivers/resident/timer.h"
-#include "monitor.h"
 
 /* The lock is held for microseconds. */
 #define TIMEOUT_MS 5000U

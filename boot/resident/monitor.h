@@ -1,7 +1,8 @@
-/* The secure monitor: what PSCI's state changes need from the hardware. */
+/* What PSCI's state changes need from the hardware, in the secure monitor or in Hyp mode. */
 #ifndef SQUIB_BOOT_RESIDENT_MONITOR_H
 #define SQUIB_BOOT_RESIDENT_MONITOR_H
 
+#include "arch/resident/world.h"
 #include "state.h"
 
 struct kernel_entry {
@@ -9,9 +10,8 @@ struct kernel_entry {
     uint32_t address; /* odd for Thumb code */
 };
 
-/* From secure SVC or monitor mode: sets this core up and enters the non-secure kernel. */
-_Noreturn void monitor_enter_kernel(struct resident *state, struct resident_core *self,
-                                    const struct kernel_entry *entry);
+/* From the secure state or Hyp mode: sets this core up, and enters the kernel in `world`. */
+_Noreturn void monitor_enter_kernel(struct resident *state, struct resident_core *self, enum world world, const struct kernel_entry *entry);
 
 /* Reports this core as off, sleeps until monitor_wake(), and enters the kernel. */
 _Noreturn void monitor_sleep(struct resident *state, struct resident_core *self);
@@ -20,12 +20,5 @@ _Noreturn void monitor_sleep(struct resident *state, struct resident_core *self)
 _Noreturn void monitor_core_off(struct resident *state, struct resident_core *self);
 
 void monitor_wake(const struct resident *state, const struct resident_core *core);
-
-/* One PSCI or SMCCC call, `call` being r0 to r3. This touches no hardware itself. */
-int32_t psci_serve(struct resident *state, struct resident_core *self, const uint32_t *call);
-
-/* Lamport's bakery lock. Taking it fails only if another core stops while it holds a ticket. */
-bool lock_take(struct resident *state, struct resident_core *self);
-void lock_give(struct resident_core *self);
 
 #endif

@@ -1,11 +1,14 @@
-/* PSCI 1.1 and SMCCC 1.1, as far as a board without core power control can go. */
-#include "drivers/start/psci.h"
+#include "psci.h"
 
 #include "arch/cpu.h"
+#include "drivers/resident/timer.h"
+#include "drivers/start/psci.h"
+#include "lock.h"
 #include "monitor.h"
 
 #define VERSION_1_1    0x10001
 #define NO_TRUSTED_OS  2
+#define CPU_OFF_WAIT_MS 2000U
 #define POWER_STATE_ID 0xffffU /* the other bits ask for power-down, or for more than one core */
 
 /* A function's number among PSCI's own. It is out of their range for any other function. */
@@ -23,6 +26,12 @@ static bool is_offered(const struct resident *state, uint32_t function)
     if (state->reset.count != 0)
         offered |= BIT(PSCI_SYSTEM_RESET);
     return function == SMCCC_VERSION || (NUMBER(function) < 32 && (offered & BIT(function)));
+}
+
+static bool has_arch_function(const struct resident *state, uint32_t function)
+{
+    return function == SMCCC_VERSION || function == SMCCC_ARCH_FEATURES ||
+           (function == SMCCC_ARCH_WORKAROUND_1 && state->has_workaround);
 }
 
 static struct resident_core *present_core(struct resident *state, uint32_t mpidr)
@@ -43,6 +52,15 @@ static bool is_kernel_code(const struct resident *state, uint32_t entry)
     return false;
 }
 
+/* With PSCI 0.1, Linux starts a core again without asking whether it has gone off. */
+static void await_cpu_off(const struct resident_core *core)
+{
+    struct deadline deadline = deadline_in(CPU_OFF_WAIT_MS);
+
+    while (core->power == POWER_ON && !deadline_passed(&deadline))
+        continue;
+}
+
 static int32_t cpu_on(struct resident *state, struct resident_core *self, const uint32_t *call)
 {
     struct resident_core *core = present_core(state, call[1]);
@@ -51,6 +69,8 @@ static int32_t cpu_on(struct resident *state, struct resident_core *self, const 
         return PSCI_INVALID_PARAMETERS;
     if (!is_kernel_code(state, call[2]))
         return PSCI_INVALID_ADDRESS;
+    if (state->awaits_cpu_off && core != self)
+        await_cpu_off(core);
     if (!lock_take(state, self))
         return PSCI_INTERNAL_FAILURE;
 
@@ -88,7 +108,6 @@ static int32_t cpu_suspend(uint32_t power_state)
     return PSCI_SUCCESS;
 }
 
-/* Returning gives the kernel's own drivers their turn. */
 static int32_t system_power(const struct sequence *sequence)
 {
     if (sequence->count == 0)
@@ -104,8 +123,12 @@ int32_t psci_serve(struct resident *state, struct resident_core *self, const uin
     case PSCI_VERSION:
         return VERSION_1_1;
     case SMCCC_ARCH_FEATURES:
-        return call[1] == SMCCC_VERSION || call[1] == SMCCC_ARCH_FEATURES ? PSCI_SUCCESS
-                                                                          : PSCI_NOT_SUPPORTED;
+        return has_arch_function(state, call[1]) ? PSCI_SUCCESS : PSCI_NOT_SUPPORTED;
+    case SMCCC_ARCH_WORKAROUND_1:
+        if (!state->has_workaround)
+            return PSCI_NOT_SUPPORTED;
+        predictor_empty();
+        return PSCI_SUCCESS;
     case PSCI_FEATURES:
         return is_offered(state, call[1]) ? PSCI_SUCCESS : PSCI_NOT_SUPPORTED;
     case PSCI_CPU_SUSPEND:

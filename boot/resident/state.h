@@ -5,6 +5,7 @@
 #ifndef SQUIB_BOOT_RESIDENT_STATE_H
 #define SQUIB_BOOT_RESIDENT_STATE_H
 
+#include "arch/resident/predictor.h"
 #include "drivers/resident/gic.h"
 #include "drivers/resident/sequence.h"
 #include "drivers/start/start.h"
@@ -27,6 +28,16 @@ enum power {
     POWER_OFF,
     POWER_PENDING,
     POWER_ON,
+    POWER_REFUSED, /* earlier firmware came back from CPU_OFF */
+};
+
+/* How the kernel reaches squib's PSCI. */
+enum service { SERVICE_NONE, SERVICE_SMC, SERVICE_HVC };
+
+/* The part of the payload that belongs where the stage runs, and is copied there last. */
+struct last_copy {
+    struct span to; /* whole words */
+    uint32_t from;
 };
 
 struct resident_core {
@@ -57,23 +68,25 @@ struct resident {
     volatile uint32_t orders;
     volatile uint32_t kernel_world;
     uint32_t counter_hz;
+    uint8_t service;
+    bool awaits_cpu_off; /* a PSCI 0.1 kernel cannot ask whether a core is off yet */
+    bool has_workaround; /* SMCCC_ARCH_WORKAROUND_1 */
     struct firmware firmware;
     struct sequence power_off;
     struct sequence reset;
 
-    /* The part of the payload that belongs where the stage runs, and is copied there last. */
-    struct span last_copy;
-    uint32_t last_copy_from;
+    struct last_copy last_copy;
+    struct predictor_map predictor;
 
     /* CPU_ON takes an entry point in `bank` and outside `own`. */
     uint32_t bank_count;
     struct span own;
     struct span bank[BOARD_MAX_BANKS];
 
-    struct resident_core core[];
+    _Alignas(8) struct resident_core core[]; /* each ends in a stack */
 };
 
-_Static_assert(sizeof(struct resident) == RESIDENT_STATE_SIZE, "layout.h is out of date");
+_Static_assert(offsetof(struct resident, core) == RESIDENT_STATE_SIZE, "layout.h is out of date");
 _Static_assert(sizeof(struct resident_core) == RESIDENT_CORE_SIZE, "layout.h is out of date");
 _Static_assert(offsetof(struct resident, core_count) == STATE_CORE_COUNT &&
                    offsetof(struct resident, stranger) == STATE_STRANGER &&

@@ -2,20 +2,27 @@
 #ifndef SQUIB_BOOT_TREE_KERNEL_TREE_H
 #define SQUIB_BOOT_TREE_KERNEL_TREE_H
 
-#include "board/board.h"
+#include "board/inherit.h"
+
+struct psci_offer {
+    const char *method;  /* "smc" or "hvc"; NULL leaves the tree's /psci alone */
+    bool promises_power; /* Linux takes PSCI 0.2 and later as a promise of power-off and reset */
+};
 
 struct kernel_tree_changes {
     uint32_t boot_core;
-    const char *cmdline; /* NULL keeps the tree's */
-    struct span initrd;  /* empty keeps the tree's */
-    bool rewrite_memory; /* with the board's `ram` */
-    bool add_psci;
+    const char *cmdline;                   /* NULL keeps the tree's */
+    struct span initrd;                    /* empty keeps the tree's */
+    const char *slot;                      /* for squib,slot; NULL for none */
+    const struct inheritance *inheritance; /* or NULL */
+    struct psci_offer psci;
     uint32_t left_out; /* a bit for each of the board's cores */
     struct span reserve;
 };
 
-/* Enough for the tree with any changes. */
-uint32_t kernel_tree_room(const struct board *board, const char *cmdline);
+/* Enough for the tree with this command line and inheritance, and any other changes. */
+uint32_t kernel_tree_room(const struct board *board, const char *cmdline,
+                          const struct inheritance *inheritance);
 
 /* Returns the size, or 0 if it does not fit. */
 uint32_t kernel_tree_write(const struct board *board, const struct kernel_tree_changes *changes,

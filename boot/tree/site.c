@@ -1,31 +1,21 @@
-/* Taking a tree as the description of the board. */
-#include "boot/boot.h"
+#include "site.h"
+
+#include "arch/readable.h"
 #include "boot/console/console.h"
-#include "arch/cpu.h"
+#include "boot/plan/cmdline.h"
+#include "boot/stage.h"
 #include "drivers/resident/timer.h"
 #include "drivers/start/start.h"
 #include "fdt/hash.h"
-#include "boot/stage.h"
 
-static const char *const origin_names[] = {
-    [TREE_LOADER] = "tree in r2", [TREE_SLOT] = "packed tree", [TREE_RESCUE] = "rescue tree"};
+#include <string.h>
 
-static void choose_handoff(struct boot *boot)
-{
-    const char *complaint = NULL;
-
-    boot->handoff = handoff_choose(&boot->board, boot->world, image_header.flags & IMAGE_FLAG_FLASH,
-                                   &complaint);
-    if (complaint)
-        say("squib,handoff: %s", complaint);
-}
-
-static void describe_board(const struct board *board, const char *origin)
+static void describe_board(const struct board *board, const char *label)
 {
     const char *model = dt_get_string(&board->tree, board->tree.root, "model");
     const struct device *starter = &board->device[ROLE_STARTER];
 
-    say("%s: %s", origin, model ? model : "no model name");
+    say("%s: %s", label, model ? model : "no model name");
     if (board->warning.cause)
         say_problem("passed over", &board->tree, board->warning);
     for (uint32_t bank = 0; bank < board->ram.count; bank++)
@@ -38,92 +28,131 @@ static void describe_board(const struct board *board, const char *origin)
         else if (device->overhangs)
             say_overhang(&board->tree, device->node);
     }
-    if (device_is_usable(starter) &&
- ((const struct start_method *)starter->driver->operations)->is_window)
+    if (board_has_window(board))
         say("smpboot window at 0x%08x size 0x%x", starter->base[0], starter->size);
+    if (board->device[ROLE_TIMER].driver && cpu_has_timer() && !timer_runs())
+        say_warning("the system counter does not run, and Linux will hang without it; an earlier "
+                    "stage has to start it");
 }
 
-bool tree_take(struct boot *boot, enum tree_origin origin, struct dt_value blob)
+/* The loader's `squib,` properties come last, as they are the ones that its prompt can change. */
+static __attribute__((noinline)) void inherit_loaders_tree(struct site *site)
 {
-    struct board *board = &boot->board;
+    struct board loader;
+
+    board_survey(&loader, &site->loader_tree, site->board.secure);
+    inherit_from_tree(&site->board, &site->inheritance, &loader);
+    settings_overrule(&site->settings, &loader);
+    if (site->inheritance.is_incomplete)
+        say_warning("the loader's tree has more banks, reservations or MAC addresses than the "
+                    "packed one can take over");
+}
+
+static void take_settings_and_facts(struct site *site, const struct arrival *arrival,
+                                    bool is_loaders)
+{
+    site->settings = image_settings(&image_header);
+    settings_overrule(&site->settings, &site->board);
+    site->inherits = arrival->atags.size != 0 || (!is_loaders && site->loader_tree.blob);
+    if (arrival->atags.size != 0)
+        inherit_from_atags(&site->board, &site->inheritance, &arrival->atags);
+    else if (site->inherits)
+        inherit_loaders_tree(site);
+}
+
+static bool take(struct site *site, const struct arrival *arrival, enum tree_origin origin,
+                 const char *label, struct dt_value blob)
+{
+    struct board *board = &site->board;
+    const struct device *timer = &board->device[ROLE_TIMER];
     struct dt_tree tree;
-    enum dt_error error = dt_open(&tree, blob.data, blob.size);
+    const enum dt_error error = dt_open(&tree, blob.data, blob.size);
 
     if (error != DT_OK) {
-        say("%s %s", origin_names[origin], dt_error_text(error));
+        say_warning("%s %s", label, dt_error_text(error));
         return false;
     }
-    boot->tree_origin =
-        board_survey(board, &tree, boot->world == WORLD_SECURE) ? origin : TREE_NONE;
-
-    const struct device *timer = &board->device[ROLE_TIMER];
-    boot->counter_hz =
+    site->origin = board_survey(board, &tree, arrival->world == WORLD_SECURE) ? origin : TREE_NONE;
+    site->counter_hz =
         timer_open(timer->driver ? dt_get_cell(&tree, timer->node, "clock-frequency", 0) : 0);
-    console_open(board);
-    if (boot->tree_origin == TREE_NONE) {
-        say_problem(origin_names[origin], &tree, board->refusal);
+    take_settings_and_facts(site, arrival, origin == TREE_LOADER);
+    console_open(board, site->settings.quiet);
+    if (site->origin == TREE_NONE) {
+        say_problem(label, &tree, board->refusal);
         return false;
     }
-    if (boot->atags.ram.count != 0)
-        board->ram = boot->atags.ram;
-    if (span_size(boot->atags.initrd) != 0) {
-        board->initrd = boot->atags.initrd;
-        board->initrd_reserved = false;
-    }
-    describe_board(board, origin_names[origin]);
-    choose_handoff(boot);
+    describe_board(board, label);
     return true;
 }
 
-uint32_t readable_size(uint32_t address, uint32_t size)
+/* As to a zImage, an appended tree comes before the one in r2. */
+static bool take_loaders(struct site *site, const struct arrival *arrival)
 {
-    if (probe_read(address, 4) != 0)
-        return 0;
-    size = span_size(span_at(address, size));
-    while (size > 4 && probe_read((address + size - 1) & ~3U, 4) != 0)
-        size /= 2;
-    return size;
+    return (arrival->appended_tree.data &&
+            take(site, arrival, TREE_LOADER, "appended tree", arrival->appended_tree)) ||
+           (arrival->r2_tree.data &&
+            take(site, arrival, TREE_LOADER, "tree in r2", arrival->r2_tree));
 }
 
-void tree_take_from_loader(struct boot *boot, uint32_t r2)
+void site_from_loader(struct site *site, const struct arrival *arrival)
 {
-    const uint32_t *words = at_address(r2);
-
-    /* r2 may hold anything, and to Linux too 0 means nothing. */
-    if (r2 == 0 || readable_size(r2, 8) != 8) {
-        say("nothing in r2");
-    } else if (words[1] == ATAG_CORE) {
-        const char *problem = atags_read(&boot->atags, words, readable_size(r2, ATAGS_MAX_SIZE));
-
-        boot->atags_address = r2;
-        say("ATAGS in r2 %s", problem ? problem : "are used");
-    } else if (fdt32_to_cpu(words[0]) == FDT_MAGIC) {
-        tree_take(boot, TREE_LOADER,
-                  (struct dt_value){words, readable_size(r2, fdt32_to_cpu(words[1]))});
-    } else {
-        say("neither a tree nor ATAGS at r2, 0x%08x", r2);
-    }
+    memset(site, 0, sizeof *site);
+    if (take_loaders(site, arrival))
+        site->loader_tree = site->board.tree;
 }
 
-static bool take_rescue(struct boot *boot)
+bool site_wants_packed_tree(const struct site *site)
 {
-    const uint32_t address = boot->image + image_header.rescue_tree.offset;
-    const uint32_t size = image_header.rescue_tree.size;
-
-    if (size == 0)
-        return false;
-    if (readable_size(address, size) != size ||
-        hash_crc32(0, at_address(address), size) != image_header.rescue_crc) {
-        say("rescue tree does not match its hash");
-        return false;
-    }
-    return tree_take(boot, TREE_RESCUE, (struct dt_value){at_address(address), size});
+    return !site->loader_tree.blob || (image_header.flags & IMAGE_FLAG_PREFER_TREE);
 }
 
-/* The rescue tree comes before that of a refused payload, which may be what was wrong with it. */
-bool tree_fall_back(struct boot *boot)
+bool site_from_packed(struct site *site, const struct arrival *arrival, struct dt_value blob)
 {
-    if (boot->tree_origin != TREE_LOADER && boot->tree_origin != TREE_RESCUE)
-        take_rescue(boot);
-    return boot->tree_origin != TREE_NONE;
+    return take(site, arrival, TREE_SLOT, "packed tree", blob);
+}
+
+static void take_rescue(struct site *site, const struct arrival *arrival)
+{
+    const uint32_t address = arrival->image + image_header.rescue_tree.offset;
+    const struct dt_value blob = {at_address(address), image_header.rescue_tree.size};
+
+    if (blob.size == 0)
+        return;
+    if (readable_size(address, blob.size) == blob.size &&
+        hash_crc32(0, blob.data, blob.size) == image_header.rescue_crc)
+        take(site, arrival, TREE_RESCUE, "rescue tree", blob);
+    else
+        say_warning("rescue tree does not match its hash");
+}
+
+/* Either comes before the tree of a refused payload, which may be what was wrong with it. */
+bool site_fall_back(struct site *site, const struct arrival *arrival)
+{
+    if (site->origin != TREE_RESCUE && site_wants_packed_tree(site))
+        take_rescue(site, arrival);
+    if (site->origin != TREE_RESCUE && site->origin != TREE_LOADER && site->loader_tree.blob)
+        take_loaders(site, arrival);
+    return site->origin != TREE_NONE;
+}
+
+static void add_extent(struct span_list *list, uint32_t image, struct image_extent extent)
+{
+    span_list_add(list, span_at(image + extent.offset, extent.size));
+}
+
+void site_list_inputs(const struct site *site, const struct arrival *arrival,
+                      struct span_list *list)
+{
+    const struct dt_tree *tree = &site->board.tree;
+
+    span_list_add(list, span_at(address_of(tree->blob), tree->total_size));
+    span_list_add(list, span_at(address_of(site->loader_tree.blob), site->loader_tree.total_size));
+    span_list_add(list, span_at(arrival->atags_address, arrival->atags.size));
+    span_list_add(list, loader_initrd(&site->board, NULL));
+    /* Cores that wait in the pen run the image's first page. */
+    add_extent(list, arrival->image, (struct image_extent){0, PAGE_SIZE});
+    add_extent(list, arrival->image, image_header.rescue_tree);
+    add_extent(list, arrival->image, image_header.keys);
+    for (uint32_t index = 0; index < IMAGE_SLOT_COUNT; index++)
+        add_extent(list, arrival->image, image_header.slot[index]);
 }

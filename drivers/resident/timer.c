@@ -23,6 +23,17 @@ uint32_t timer_open(uint32_t stated_hz)
     return hz;
 }
 
+bool timer_runs(void)
+{
+    const uint32_t first = cpu_counter();
+
+    for (uint32_t polls = 0; polls < 16 * POLLS_PER_MILLISECOND; polls++) {
+        if (cpu_counter() != first)
+            return true;
+    }
+    return false;
+}
+
 struct deadline deadline_in(uint32_t milliseconds)
 {
     return (struct deadline){(uint64_t)milliseconds * ticks_per_millisecond, count_now(), 0};

@@ -14,6 +14,9 @@ struct deadline {
 /* `stated_hz` is the tree's clock-frequency, or 0. Returns the frequency, or 0 if none is known. */
 uint32_t timer_open(uint32_t stated_hz);
 
+/* Whether the system counter moves. The CPU must have the generic timer. */
+bool timer_runs(void);
+
 struct deadline deadline_in(uint32_t milliseconds);
 
 /* Call this in the waiting loop, at least once a second. */

@@ -29,6 +29,7 @@ static const char *bcm2836_call(const struct starter *starter, uint32_t mpidr,
         return "has no mailbox";
     *mailbox = (struct mailbox){base + MAILBOX_CLEAR,
                                 MAILBOX_EXISTS | MAILBOX_WRITE_CLEARS | MAILBOX_SLEEP_WFE};
+    cpu_barrier();
     mmio_write(base + MAILBOX_SET, starter->entry);
     return NULL;
 }

@@ -3,6 +3,8 @@
 #include "psci.h"
 #include "start.h"
 
+#define FIRST_VERSION_WITH_FEATURES 0x10000
+
 enum { STANDARD_IDS, VERSION_0_1 };
 
 static int32_t invoke(const struct starter *starter, uint32_t function, uint32_t first,
@@ -11,6 +13,13 @@ static int32_t invoke(const struct starter *starter, uint32_t function, uint32_t
     cpu_barrier();
     return starter->firmware.uses_hvc ? probe_hvc(function, first, second, 0)
                                       : probe_smc(function, first, second, 0);
+}
+
+/* Some firmware claims a version, and lacks functions that the version demands. */
+static bool confirms_cpu_off(const struct starter *starter)
+{
+    return invoke(starter, PSCI_VERSION, 0, 0) < FIRST_VERSION_WITH_FEATURES ||
+           invoke(starter, PSCI_FEATURES, PSCI_CPU_OFF, 0) >= 0;
 }
 
 static const char *psci_open(struct starter *starter)
@@ -22,8 +31,12 @@ static const char *psci_open(struct starter *starter)
     *firmware = (struct firmware){dt_string_is(conduit, "hvc"), PSCI_CPU_ON, PSCI_CPU_OFF};
     if (!firmware->uses_hvc && !dt_string_is(conduit, "smc"))
         return "has no smc or hvc method";
+    if (firmware->uses_hvc && starter->is_in_hyp)
+        return "cannot use hvc from Hyp, where the call would come to squib itself";
     if (starter->device->variant != VERSION_0_1)
-        return NULL;
+        return confirms_cpu_off(starter)
+                   ? NULL
+                   : "does not confirm CPU_OFF, so no core is called: it could not be given back";
     firmware->cpu_on = dt_get_cell(starter->tree, node, "cpu_on", 0);
     firmware->cpu_off = dt_get_cell(starter->tree, node, "cpu_off", 0);
     return firmware->cpu_on != 0 && firmware->cpu_off != 0 ? NULL : "lacks cpu_on or cpu_off";
@@ -50,10 +63,13 @@ static void psci_close(const struct starter *starter, bool as_found)
     (void)as_found;
 }
 
-bool psci_core_is_off(const struct starter *starter, uint32_t mpidr)
+enum core_state psci_core_state(const struct starter *starter, uint32_t mpidr)
 {
-    return starter->device->variant == VERSION_0_1 ||
-           invoke(starter, PSCI_AFFINITY_INFO, mpidr, 0) == PSCI_AFFINITY_OFF;
+    const int32_t answer = starter->device->variant == VERSION_0_1
+                               ? PSCI_NOT_SUPPORTED
+                               : invoke(starter, PSCI_AFFINITY_INFO, mpidr, 0);
+
+    return answer < 0 ? CORE_UNKNOWN : answer == PSCI_AFFINITY_OFF ? CORE_OFF : CORE_ON;
 }
 
 static const struct start_method method = {

@@ -2,45 +2,79 @@
 
 #include "arch/cpu.h"
 
-enum { PHANDLE, OFFSET, MASK, VALUE, CELL_COUNT };
+enum { PHANDLE, OFFSET, MASK, VALUE, WRITE_CELLS };
 
-static void set_field(const struct release *release, uint32_t value)
+#define ENTRY_CELLS 2U
+
+/* Returns what the register held. */
+static uint32_t set_field(const struct release_write *write)
 {
+    const uint32_t old = mmio_read(write->address);
+
     cpu_barrier();
-    mmio_write(release->address,
-               (mmio_read(release->address) & ~release->mask) | (value & release->mask));
+    mmio_write(write->address, (old & ~write->mask) | (write->value & write->mask));
+    return old;
 }
 
-struct problem release_core(struct release *release, const struct board *board, dt_node cpu,
-                            struct device *device)
+/* Sets `write`'s address from a phandle and an offset. */
+static struct problem locate(struct release_write *write, struct device *device,
+                             const struct board *board, const fdt32_t *cells, const char *too_far)
 {
-    const struct dt_value cells = dt_get(&board->tree, cpu, "squib,release");
-    const uint32_t phandle = dt_cell(cells, PHANDLE, 0);
-    const uint32_t offset = dt_cell(cells, OFFSET, 0);
+    const uint32_t phandle = fdt32_to_cpu(cells[PHANDLE]);
+    const uint32_t offset = fdt32_to_cpu(cells[OFFSET]);
 
-    release->mask = 0;
-    if (!cells.data)
-        return (struct problem){cpu, NULL};
-    if (cells.size != 4 * CELL_COUNT || phandle == 0)
-        return (struct problem){cpu, "needs four cells in squib,release"};
-    if (device->phandle != phandle)
+    if (phandle == 0 || device->phandle != phandle)
         board_device_by_phandle(device, board, phandle, 1);
     if (device->problem)
         return (struct problem){device->blame, device->problem};
     if (device->size < 4 || offset > device->size - 4)
-        return (struct problem){device->node, "ends before the squib,release offset"};
-
-    release->address = device->base[0] + offset;
-    if (probe_read(release->address, 4) != 0)
+        return (struct problem){device->node, too_far};
+    write->address = device->base[0] + offset;
+    if (write->address % 4 != 0)
+        return (struct problem){device->node, "has no register at an offset that is not a word's"};
+    if (probe_read(write->address, 4) != 0)
         return (struct problem){device->node, "does not answer"};
-    release->mask = dt_cell(cells, MASK, 0);
-    release->old_value = mmio_read(release->address);
-    set_field(release, dt_cell(cells, VALUE, 0));
-    return (struct problem){cpu, NULL};
+    return NO_PROBLEM;
 }
 
-void release_undo(const struct release *release)
+struct problem release_core(struct releases *releases, const struct board *board, uint32_t core,
+                            uint32_t entry)
 {
-    if (release->mask != 0)
-        set_field(release, release->old_value);
+    const dt_node cpu = board->core[core].node;
+    const struct dt_value entry_cells = dt_get(&board->tree, cpu, "squib,entry");
+    const struct dt_value list = dt_get(&board->tree, cpu, "squib,release");
+    const uint32_t listed = list.size / (4 * WRITE_CELLS);
+    struct release_write *next = &releases->write[releases->count];
+    struct problem problem = NO_PROBLEM;
+
+    if (entry_cells.data && entry_cells.size != 4 * ENTRY_CELLS)
+        return (struct problem){cpu, "needs two cells in squib,entry"};
+    if (list.data && (listed == 0 || list.size % (4 * WRITE_CELLS) != 0))
+        return (struct problem){cpu, "needs four cells in squib,release for each write"};
+    if (listed + (entry_cells.data != NULL) > RELEASE_MAX_WRITES - releases->count)
+        return (struct problem){cpu, "is past the limit of 96 writes for all cores"};
+
+    if (entry_cells.data) {
+        *next = (struct release_write){core, 0, UINT32_MAX, entry};
+        problem = locate(next++, &releases->device, board, entry_cells.data,
+                         "ends before the squib,entry offset");
+    }
+    for (uint32_t index = 0; index < listed && !problem.cause; index++) {
+        const fdt32_t *cells = (const fdt32_t *)list.data + index * WRITE_CELLS;
+
+        *next = (struct release_write){core, 0, fdt32_to_cpu(cells[MASK]), fdt32_to_cpu(cells[VALUE])};
+        problem = locate(next++, &releases->device, board, cells,
+                         "ends before the squib,release offset");
+    }
+    for (; !problem.cause && &releases->write[releases->count] != next; releases->count++)
+        releases->write[releases->count].value = set_field(&releases->write[releases->count]);
+    return problem;
+}
+
+void release_undo(const struct releases *releases, uint32_t cores)
+{
+    for (uint32_t index = releases->count; index-- > 0;) {
+        if (cores >> releases->write[index].core & 1)
+            set_field(&releases->write[index]);
+    }
 }

@@ -1,23 +1,31 @@
-/* `squib,release = <&device offset mask value>`: a register that takes a core out of reset. */
+/*
+ * Taking a core out of reset, by what its cpu node says: `squib,entry = <&device offset>` takes the
+ * start address, and then `squib,release = <&device offset mask value>, ...` is written in order.
+ */
 #ifndef SQUIB_DRIVERS_START_RELEASE_H
 #define SQUIB_DRIVERS_START_RELEASE_H
 
 #include "board/board.h"
 
-struct release {
-    uint32_t address;
-    uint32_t mask; /* 0 when nothing was written */
-    uint32_t old_value;
+#define RELEASE_MAX_WRITES 96U /* for all cores together */
+
+/* What was written, so that it can be undone. It starts zeroed. */
+struct releases {
+    uint32_t count;
+    struct device device; /* the last one named: a lookup costs a pass over the tree */
+    struct release_write {
+        uint32_t core;
+        uint32_t address;
+        uint32_t mask;
+        uint32_t value; /* the new one until it is written, and then the old */
+    } write[RELEASE_MAX_WRITES];
 };
 
-/*
- * Writes the register of this cpu node, if it has one. Cores mostly share a device, and looking
- * it up costs a pass over the tree, so `device` keeps the last one. It starts zeroed.
- */
-struct problem release_core(struct release *release, const struct board *board, dt_node cpu,
-                            struct device *device);
+/* `core` counts in board.core. If there is a problem, nothing has been written. */
+struct problem release_core(struct releases *releases, const struct board *board, uint32_t core,
+                            uint32_t entry);
 
-/* Gives the masked bits their old value back. */
-void release_undo(const struct release *release);
+/* Gives the changed bits their old values back, last write first. `cores` has a bit for each. */
+void release_undo(const struct releases *releases, uint32_t cores);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef SQUIB_DRIVERS_START_START_H
 #define SQUIB_DRIVERS_START_START_H
 
-#include "board/board.h"
+#include "board/settings.h"
 
 #define SMPBOOT_WINDOW_COMPATIBLE "marvell,pegmatite-smpboot-sram"
 
@@ -33,6 +33,8 @@ struct starter {
     const struct dt_tree *tree;
     const struct device *device;
     uint32_t entry;
+    enum protocol protocol;
+    bool is_in_hyp;
     union { /* the method's own */
         struct {
             bool is_mailbox;
@@ -58,7 +60,22 @@ struct start_method {
     bool needs_no_gic; /* its board's interrupt controller has no secure side */
 };
 
-/* Whether the firmware says that the core is off. PSCI 0.1 cannot tell, and is believed. */
-bool psci_core_is_off(const struct starter *starter, uint32_t mpidr);
+/* NULL unless the board has a usable one, other than PSCI firmware. */
+static inline const struct start_method *board_start_method(const struct board *board)
+{
+    const struct device *starter = &board->device[ROLE_STARTER];
+
+    return device_is_usable(starter) ? starter->driver->operations : NULL;
+}
+
+static inline bool board_has_window(const struct board *board)
+{
+    return board_start_method(board) && board_start_method(board)->is_window;
+}
+
+/* What PSCI firmware says of a core. Not every one can tell. */
+enum core_state { CORE_ON, CORE_OFF, CORE_UNKNOWN };
+
+enum core_state psci_core_state(const struct starter *starter, uint32_t mpidr);
 
 #endif

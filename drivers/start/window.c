@@ -38,11 +38,10 @@ static void window_close(const struct starter *starter, bool as_found)
 static const char *window_open(struct starter *starter)
 {
     const struct device *window = starter->device;
-    const struct dt_value protocol = dt_get(starter->tree, window->node, "squib,protocol");
     const uint32_t trampoline[WINDOW_WORDS] = {ARM_NOP, ARM_JUMP_TO_LITERAL, starter->entry};
 
-    starter->is_mailbox = dt_string_is(protocol, "mailbox");
-    if (protocol.data && !starter->is_mailbox && !dt_string_is(protocol, "trampoline"))
+    starter->is_mailbox = starter->protocol == PROTOCOL_MAILBOX;
+    if (starter->protocol >= PROTOCOL_COUNT)
         return "has an unknown squib,protocol";
     if (window->size < 4 * words_used(starter) || window->base[0] % 4 != 0)
         return "is too small or misaligned";

@@ -12,6 +12,11 @@ static const struct {
     [FIT_TREE] = {"fdt", "flat_dt"},
 };
 
+const char *fit_part_property(enum fit_part part)
+{
+    return parts[part].property;
+}
+
 /* Leaves `address` alone when the property is absent. */
 static bool read_address(struct fit *fit, const struct fit_image *image, const char *name,
                          uint32_t *address, bool *present)
@@ -79,9 +84,26 @@ static bool read_image(struct fit *fit, enum fit_part part, struct fit_image *im
     return part != FIT_KERNEL || read_entry(fit, image);
 }
 
+/* `mkimage -f auto` lists the kernel there once more. */
+static bool loads_only_its_parts(const struct fit *fit, dt_node node)
+{
+    const struct dt_value loadables = dt_get(&fit->tree, node, "loadables");
+
+    for (const char *name = dt_string(loadables); name; name = dt_next_string(loadables, name)) {
+        enum fit_part part = 0;
+
+        while (part < FIT_PART_COUNT &&
+               !dt_string_is(dt_get(&fit->tree, node, parts[part].property), name))
+            part++;
+        if (part == FIT_PART_COUNT)
+            return false;
+    }
+    return true;
+}
+
 bool fit_read_configuration(struct fit *fit, dt_node node, struct fit_configuration *configuration)
 {
-    static const char *const unsupported[] = {"loadables", "firmware", "fpga"};
+    static const char *const unsupported[] = {"firmware", "fpga"};
     const struct dt_tree *tree = &fit->tree;
 
     if (node == DT_NO_NODE)
@@ -89,6 +111,8 @@ bool fit_read_configuration(struct fit *fit, dt_node node, struct fit_configurat
     *configuration = (struct fit_configuration){.name = dt_name(tree, node),
                                                 .cmdline = dt_get_string(tree, node, "cmdline")};
 
+    if (!loads_only_its_parts(fit, node))
+        return fit_refuse(fit, configuration->name, "needs unsupported", "loadables");
     for (uint32_t index = 0; index < sizeof unsupported / sizeof unsupported[0]; index++) {
         if (dt_get(tree, node, unsupported[index]).data)
             return fit_refuse(fit, configuration->name, "needs unsupported", unsupported[index]);

@@ -72,8 +72,34 @@ static enum dt_error read_outline(struct fit *fit)
     return walk.error == DT_OK && !names_are_whole(&fit->tree) ? DT_DAMAGED : walk.error;
 }
 
+/* 0 beyond what is available. */
+static uint32_t trailer_word(const struct fit *fit, uint32_t index)
+{
+    const uint32_t offset = fit->size + 4 * index;
+
+    return offset + 4 <= fit->available ? fdt32_to_cpu(*(const fdt32_t *)(fit->tree.blob + offset))
+                                        : 0;
+}
+
+static void read_trailer(struct fit *fit)
+{
+    const uint32_t seal = trailer_word(fit, 0);
+    const uint32_t note = trailer_word(fit, 2);
+
+    fit->seal = FIT_UNSEALED;
+    fit->note = FIT_NO_NOTE;
+    if (fit->size + FIT_SEAL_SIZE > fit->available ||
+        (seal != FIT_SEAL_METADATA && seal != FIT_SEAL_WHOLE))
+        return;
+    fit->seal = (enum fit_seal)seal;
+    if (trailer_word(fit, 3) == trailer_word(fit, 1) &&
+        (note == FIT_LINUX_WITH_PSCI || note == FIT_LINUX_WITHOUT_PSCI || note == FIT_KNOWS_WINDOW))
+        fit->note = (enum fit_note)note;
+}
+
 bool fit_open(struct fit *fit, const void *blob, uint32_t available)
 {
+    fit->engine = &hash_portable;
     fit->available = available < INT32_MAX ? available : INT32_MAX;
     enum dt_error error = dt_open(&fit->tree, blob, fit->available);
 
@@ -84,12 +110,7 @@ bool fit_open(struct fit *fit, const void *blob, uint32_t available)
     if (fit->images == DT_NO_NODE || dt_first_child(&fit->tree, fit->configurations) == DT_NO_NODE)
         return fit_refuse(fit, "the FIT", "lacks /images or /configurations", NULL);
 
-    fit->seal = FIT_UNSEALED;
-    if (fit->size + FIT_SEAL_SIZE <= fit->available) {
-        uint32_t word = fdt32_to_cpu(*(const fdt32_t *)(fit->tree.blob + fit->size));
-        if (word == FIT_SEAL_METADATA || word == FIT_SEAL_WHOLE)
-            fit->seal = (enum fit_seal)word;
-    }
+    read_trailer(fit);
     return true;
 }
 
@@ -108,9 +129,17 @@ static struct dt_value compatible_of(const struct fit *fit, dt_node configuratio
     return dt_get(&tree, tree.root, "compatible");
 }
 
-/* A board lists its most exact name first, so a lower rank is a better match. */
-static uint32_t rank(const struct fit *fit, dt_node configuration, struct dt_value board)
+bool fit_has_kernel(const struct fit *fit, dt_node configuration)
 {
+    return dt_get(&fit->tree, configuration, "kernel").data != NULL;
+}
+
+/* A board lists its most exact name first, so a lower rank is a better match. */
+uint32_t fit_rank(const struct fit *fit, dt_node configuration, struct dt_value board)
+{
+    if (!fit_has_kernel(fit, configuration))
+        return UINT32_MAX;
+
     struct dt_value offered = compatible_of(fit, configuration);
     uint32_t position = 0;
 
@@ -128,11 +157,15 @@ dt_node fit_choose(const struct fit *fit, struct dt_value compatible)
     dt_node each = dt_first_child(&fit->tree, fit->configurations);
     dt_node best = name ? dt_child(&fit->tree, fit->configurations, name) : each;
 
+    while (!name && best != DT_NO_NODE && !fit_has_kernel(fit, best))
+        best = dt_next_sibling(&fit->tree, best);
+    if (!name && best == DT_NO_NODE)
+        return each;
     if (!compatible.data)
         return best;
-    for (uint32_t best_rank = rank(fit, best, compatible); each != DT_NO_NODE;
+    for (uint32_t best_rank = fit_rank(fit, best, compatible); each != DT_NO_NODE;
          each = dt_next_sibling(&fit->tree, each)) {
-        uint32_t each_rank = rank(fit, each, compatible);
+        uint32_t each_rank = fit_rank(fit, each, compatible);
         if (each_rank < best_rank) {
             best = each;
             best_rank = each_rank;

@@ -1,8 +1,6 @@
 /* Hashes and the seal. */
 #include "../fit.h"
 
-#include "../hash.h"
-
 #include <string.h>
 
 dt_node fit_hash_from(const struct fit *fit, dt_node node)
@@ -12,33 +10,82 @@ dt_node fit_hash_from(const struct fit *fit, dt_node node)
     return node;
 }
 
+dt_node fit_first_hash(const struct fit *fit, dt_node image)
+{
+    return fit_hash_from(fit, dt_first_child(&fit->tree, image));
+}
+
+dt_node fit_next_hash(const struct fit *fit, dt_node hash)
+{
+    return fit_hash_from(fit, dt_next_sibling(&fit->tree, hash));
+}
+
+/* Two nodes of one algorithm must agree, since only one digest is taken. */
+static bool expect_hash(struct fit_check *check, const struct hash_algorithm *algorithm,
+                        struct dt_value wanted, const struct hash_engine *engine)
+{
+    uint32_t index = 0;
+
+    if (wanted.size != algorithm->size)
+        return false;
+    while (index < check->count && check->state[index].algorithm != algorithm)
+        index++;
+    if (index < check->count)
+        return memcmp(check->wanted[index], wanted.data, wanted.size) == 0;
+    check->wanted[check->count] = wanted.data;
+    hash_start(&check->state[check->count++], algorithm, engine);
+    return true;
+}
+
+bool fit_check_start(struct fit *fit, const struct fit_image *image, struct fit_check *check)
+{
+    const char *unknown = NULL;
+
+    check->count = 0;
+    for (dt_node hash = fit_first_hash(fit, image->node); hash != DT_NO_NODE;
+         hash = fit_next_hash(fit, hash)) {
+        const char *name = dt_get_string(&fit->tree, hash, "algo");
+        const struct hash_algorithm *algorithm = name ? hash_find(name) : NULL;
+
+        if (!algorithm)
+            unknown = name;
+        else if (!expect_hash(check, algorithm, dt_get(&fit->tree, hash, "value"), fit->engine))
+            return fit_refuse(fit, image->name, "does not match its hash", name);
+    }
+    if (check->count != 0 || (!unknown && fit->seal == FIT_SEAL_WHOLE))
+        return true;
+    return fit_refuse(fit, image->name, unknown ? "has unsupported hash" : "has no hash", unknown);
+}
+
+void fit_check_add(struct fit_check *check, const void *data, uint32_t size)
+{
+    for (uint32_t index = 0; index < check->count; index++)
+        hash_add(&check->state[index], data, size);
+}
+
+bool fit_check_finish(struct fit *fit, const struct fit_image *image, struct fit_check *check)
+{
+    for (uint32_t index = 0; index < check->count; index++) {
+        const struct hash_algorithm *algorithm = check->state[index].algorithm;
+        fdt32_t digest[HASH_MAX_WORDS];
+
+        hash_finish(&check->state[index], digest);
+        if (memcmp(check->wanted[index], digest, algorithm->size) != 0)
+            return fit_refuse(fit, image->name, "does not match its hash", algorithm->name);
+    }
+    return true;
+}
+
 bool fit_verify_image(struct fit *fit, const struct fit_image *image)
 {
-    const struct dt_tree *tree = &fit->tree;
-    const char *unknown = NULL;
-    bool verified = false;
+    struct fit_check check;
 
     if (!image->name)
         return true;
-    for (dt_node hash = fit_hash_from(fit, dt_first_child(tree, image->node)); hash != DT_NO_NODE;
-         hash = fit_hash_from(fit, dt_next_sibling(tree, hash))) {
-        const char *name = dt_get_string(tree, hash, "algo");
-        const struct hash_algorithm *algorithm = name ? hash_find(name) : NULL;
-        struct dt_value wanted = dt_get(tree, hash, "value");
-        fdt32_t digest[HASH_MAX_WORDS];
-
-        if (!algorithm) {
-            unknown = name;
-            continue;
-        }
-        algorithm->compute(image->data.data, image->data.size, digest);
-        if (wanted.size != algorithm->size || memcmp(wanted.data, digest, wanted.size) != 0)
-            return fit_refuse(fit, image->name, "does not match its hash", name);
-        verified = true;
-    }
-    if (verified || (!unknown && fit->seal == FIT_SEAL_WHOLE))
-        return true;
-    return fit_refuse(fit, image->name, unknown ? "has unsupported hash" : "has no hash", unknown);
+    if (!fit_check_start(fit, image, &check))
+        return false;
+    fit_check_add(&check, image->data.data, image->data.size);
+    return fit_check_finish(fit, image, &check);
 }
 
 uint32_t fit_seal_crc(const struct fit *fit, enum fit_seal seal)
@@ -48,7 +95,7 @@ uint32_t fit_seal_crc(const struct fit *fit, enum fit_seal seal)
     uint32_t crc = 0;
 
     if (seal == FIT_SEAL_WHOLE)
-        return hash_crc32(0, from, fit->size);
+        return fit->engine->crc32(0, from, fit->size);
     for (dt_node image = dt_first_child(tree, fit->images); image != DT_NO_NODE;
          image = dt_next_sibling(tree, image)) {
         struct dt_value data = dt_get(tree, image, "data");

@@ -1,44 +1,13 @@
-/* SHA-1 and SHA-256, after FIPS 180-4. They share the block size and the padding. */
+/* The rounds of SHA-1 and SHA-256, after FIPS 180-4. */
 #include "../hash.h"
 
 #include <string.h>
 
-#define BLOCK_BYTES 64U
 #define BLOCK_WORDS 16U
 
-/* `schedule` holds the block, and has room for the words that are derived from it. */
-typedef void compress_function(uint32_t *state, uint32_t *schedule);
+typedef fdt32_t __attribute__((may_alias)) any_cell;
 
-static inline uint32_t rotate(uint32_t word, uint32_t right)
-{
-    return word >> right | word << (32 - right);
-}
-
-static void sha1_compress(uint32_t *state, uint32_t *schedule)
-{
-    uint32_t a = state[0], b = state[1], c = state[2], d = state[3], e = state[4];
-
-    for (uint32_t *w = schedule + BLOCK_WORDS; w < schedule + 80; w++)
-        *w = rotate(w[-3] ^ w[-8] ^ w[-14] ^ w[-16], 31);
-    for (uint32_t round = 0; round < 80; round++) {
-        uint32_t sum = rotate(a, 27) + e + schedule[round];
-
-        if (round < 20)
-            sum += (d ^ (b & (c ^ d))) + 0x5a827999;
-        else if (round < 40)
-            sum += (b ^ c ^ d) + 0x6ed9eba1;
-        else if (round < 60)
-            sum += ((b & c) | (d & (b | c))) + 0x8f1bbcdc;
-        else
-            sum += (b ^ c ^ d) + 0xca62c1d6;
-        e = d, d = c, c = rotate(b, 2), b = a, a = sum;
-    }
-    state[0] += a, state[1] += b, state[2] += c, state[3] += d, state[4] += e;
-}
-
-static void sha256_compress(uint32_t *state, uint32_t *schedule)
-{
-    static const uint32_t constants[64] = {
+const uint32_t hash_sha256_constants[64] = {
         0x428a2f98, 0x71374491, 0xb5c0fbcf, 0xe9b5dba5, 0x3956c25b, 0x59f111f1, 0x923f82a4,
         0xab1c5ed5, 0xd807aa98, 0x12835b01, 0x243185be, 0x550c7dc3, 0x72be5d74, 0x80deb1fe,
         0x9bdc06a7, 0xc19bf174, 0xe49b69c1, 0xefbe4786, 0x0fc19dc6, 0x240ca1cc, 0x2de92c6f,
@@ -49,69 +18,101 @@ static void sha256_compress(uint32_t *state, uint32_t *schedule)
         0x1e376c08, 0x2748774c, 0x34b0bcb5, 0x391c0cb3, 0x4ed8aa4a, 0x5b9cca4f, 0x682e6ff3,
         0x748f82ee, 0x78a5636f, 0x84c87814, 0x8cc70208, 0x90befffa, 0xa4506ceb, 0xbef9a3f7,
         0xc67178f2};
+
+static inline uint32_t rotate(uint32_t word, uint32_t right)
+{
+    return word >> right | word << (32 - right);
+}
+
+static void load_block(uint32_t *schedule, const uint8_t *block)
+{
+    const any_cell *cells = (uintptr_t)block % 4 == 0 ? (const void *)block
+                                                      : memcpy(schedule, block, HASH_BLOCK_SIZE);
+
+#pragma GCC unroll 16
+    for (uint32_t word = 0; word < BLOCK_WORDS; word++)
+        schedule[word] = fdt32_to_cpu(cells[word]);
+}
+
+static void sha1_rounds(uint32_t *state, const uint32_t *w)
+{
+    uint32_t a = state[0], b = state[1], c = state[2], d = state[3], e = state[4];
+
+#define TWENTY_ROUNDS(mix, constant) \
+    for (const uint32_t *end = w + 20; w != end; w++) { \
+        const uint32_t sum = rotate(a, 27) + e + *w + (mix) + (constant); \
+        e = d, d = c, c = rotate(b, 2), b = a, a = sum; \
+    }
+    TWENTY_ROUNDS(d ^ (b & (c ^ d)), 0x5a827999)
+    TWENTY_ROUNDS(b ^ c ^ d, 0x6ed9eba1)
+    TWENTY_ROUNDS((b & c) | (d & (b | c)), 0x8f1bbcdc)
+    TWENTY_ROUNDS(b ^ c ^ d, 0xca62c1d6)
+    state[0] += a, state[1] += b, state[2] += c, state[3] += d, state[4] += e;
+}
+
+void hash_sha1_blocks(uint32_t *state, const uint8_t *blocks, uint32_t count)
+{
+    uint32_t schedule[80];
+
+    for (; count > 0; count--, blocks += HASH_BLOCK_SIZE) {
+        load_block(schedule, blocks);
+        for (uint32_t *w = schedule + BLOCK_WORDS; w < schedule + 80; w++)
+            *w = rotate(w[-3] ^ w[-8] ^ w[-14] ^ w[-16], 31);
+        sha1_rounds(state, schedule);
+    }
+}
+
+/*
+ * The standard's rotations, nested: ARM rotates one operand of each instruction for nothing, so
+ * this takes one instruction fewer.
+ */
+static inline uint32_t three_rotations(uint32_t x, uint32_t first, uint32_t second, uint32_t third)
+{
+    return rotate(x ^ rotate(x, second - first) ^ rotate(x, third - first), first);
+}
+
+/* Kept apart from the rounds, which need every register. */
+static __attribute__((noinline)) void sha256_extend(uint32_t *schedule)
+{
+    for (uint32_t *eight = schedule + BLOCK_WORDS; eight != schedule + 64; eight += 8) {
+#pragma GCC unroll 8
+        for (uint32_t *w = eight; w != eight + 8; w++)
+            *w = w[-16] + (rotate(w[-15], 7) ^ rotate(w[-15], 18) ^ w[-15] >> 3) + w[-7] +
+                 (rotate(w[-2], 17) ^ rotate(w[-2], 19) ^ w[-2] >> 10);
+    }
+}
+
+/* The schedule is followed by the constants, so that one pointer serves for both. */
+static __attribute__((noinline)) void sha256_rounds(uint32_t *state, const uint32_t *schedule)
+{
     uint32_t a = state[0], b = state[1], c = state[2], d = state[3];
     uint32_t e = state[4], f = state[5], g = state[6], h = state[7];
+    uint32_t b_xor_c = b ^ c;
 
-    for (uint32_t *w = schedule + BLOCK_WORDS; w < schedule + 64; w++)
-        *w = w[-16] + (rotate(w[-15], 7) ^ rotate(w[-15], 18) ^ w[-15] >> 3) + w[-7] +
-             (rotate(w[-2], 17) ^ rotate(w[-2], 19) ^ w[-2] >> 10);
-    for (uint32_t round = 0; round < 64; round++) {
-        uint32_t first = h + (rotate(e, 6) ^ rotate(e, 11) ^ rotate(e, 25)) + (g ^ (e & (f ^ g))) +
-                         constants[round] + schedule[round];
-        uint32_t second =
-            (rotate(a, 2) ^ rotate(a, 13) ^ rotate(a, 22)) + ((a & b) | (c & (a | b)));
+    for (const uint32_t *w = schedule; w != schedule + 64; w += 8) {
+#pragma GCC unroll 8
+        for (uint32_t round = 0; round < 8; round++) {
+            const uint32_t first = h + w[round] + w[round + 64] + three_rotations(e, 6, 11, 25) +
+                                   (g ^ (e & (f ^ g)));
+            const uint32_t a_xor_b = a ^ b;
+            const uint32_t second = three_rotations(a, 2, 13, 22) + (b ^ (a_xor_b & b_xor_c));
 
-        h = g, g = f, f = e, e = d + first, d = c, c = b, b = a, a = first + second;
+            h = g, g = f, f = e, e = d + first, d = c, c = b, b = a, a = first + second;
+            b_xor_c = a_xor_b;
+        }
     }
     state[0] += a, state[1] += b, state[2] += c, state[3] += d;
     state[4] += e, state[5] += f, state[6] += g, state[7] += h;
 }
 
-/* `state` holds the first state on entry, and the digest on return. */
-static void digest_blocks(compress_function *compress, uint32_t *state, uint32_t words,
-                          const uint8_t *data, uint32_t size)
+void hash_sha256_blocks(uint32_t *state, const uint8_t *blocks, uint32_t count)
 {
-    const uint32_t whole_blocks = size / BLOCK_BYTES;
-    /* The padding is a one bit, zeroes, and the length in bits as the last two words. */
-    const uint32_t last_block = whole_blocks + (size % BLOCK_BYTES >= BLOCK_BYTES - 8);
-    uint32_t schedule[80];
+    uint32_t schedule[128];
 
-    for (uint32_t block = 0; block <= last_block; block++) {
-        if (block < whole_blocks) {
-            memcpy(schedule, data, BLOCK_BYTES);
-            data += BLOCK_BYTES;
-        } else {
-            memset(schedule, 0, BLOCK_BYTES);
-        }
-        if (block == whole_blocks) {
-            memcpy(schedule, data, size % BLOCK_BYTES);
-            ((uint8_t *)schedule)[size % BLOCK_BYTES] = 0x80;
-        }
-        for (uint32_t word = 0; word < BLOCK_WORDS; word++)
-            schedule[word] = fdt32_to_cpu(schedule[word]);
-        if (block == last_block) {
-            schedule[14] = size >> 29;
-            schedule[15] = size << 3;
-        }
-        compress(state, schedule);
+    memcpy(schedule + 64, hash_sha256_constants, sizeof hash_sha256_constants);
+    for (; count > 0; count--, blocks += HASH_BLOCK_SIZE) {
+        load_block(schedule, blocks);
+        sha256_extend(schedule);
+        sha256_rounds(state, schedule);
     }
-    for (uint32_t word = 0; word < words; word++)
-        state[word] = cpu_to_fdt32(state[word]);
-}
-
-void hash_sha1(const void *data, uint32_t size, fdt32_t *digest)
-{
-    static const uint32_t first[] = {0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476, 0xc3d2e1f0};
-
-    memcpy(digest, first, sizeof first);
-    digest_blocks(sha1_compress, digest, 5, data, size);
-}
-
-void hash_sha256(const void *data, uint32_t size, fdt32_t *digest)
-{
-    static const uint32_t first[] = {0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a,
-                                     0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19};
-
-    memcpy(digest, first, sizeof first);
-    digest_blocks(sha256_compress, digest, 8, data, size);
 }

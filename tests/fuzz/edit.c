@@ -10,15 +10,26 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (dt_open(&tree, data, (uint32_t)size) != DT_OK || !board_survey(&board, &tree, true))
         return 0;
     const uint32_t choices = fdt_boot_cpuid_phys(data);
+    static struct inheritance inheritance;
+
+    /* The tree stands in for the loader's too, and with some choices for an empty packed one. */
+    again = board;
+    if (choices & 16) {
+        board.reserved.count = 0;
+        board.reserved_memory = DT_NO_NODE;
+    }
+    inherit_from_tree(&board, &inheritance, &again);
+
     const struct kernel_tree_changes changes = {
         .cmdline = choices & 1 ? NULL : "console=ttyS0",
         .initrd = {0x1000, choices & 2 ? 0x1000 : 0x2000},
-        .rewrite_memory = !(choices & 4),
-        .add_psci = !(choices & 8),
-        .left_out = choices >> 4,
+        .inheritance = choices & 4 ? NULL : &inheritance,
+        .slot = "A",
+        .psci = {choices & 8 ? NULL : "smc", choices & 32},
+        .left_out = choices >> 6,
         .reserve = {0x3000, 0x5000},
     };
-    const uint32_t room = kernel_tree_room(&board, changes.cmdline);
+    const uint32_t room = kernel_tree_room(&board, changes.cmdline, changes.inheritance);
     void *edited = malloc(room);
     struct dt_walk walk;
 

@@ -1,6 +1,8 @@
 /* The walk, translation in every form, and the survey on top of them. */
 #include "board/board.h"
 #include "board/pegmatite/quirk.h"
+#include "boot/plan/cmdline.h"
+#include "boot/plan/request.h"
 #include "fdt/dma.h"
 #include "fuzz.h"
 
@@ -30,6 +32,22 @@ static void translate_dma(const struct dt_walk *walk, uint64_t address)
     REQUIRE(region.status != DT_MAPPED || dt_dma_to_cpu(&bus, seen, 1).address == address);
 }
 
+/* Whatever the tree and its command line say, a plan stays inside the kernel's RAM. */
+static void plan_for(const struct board *board)
+{
+    static const uint32_t zimage[16] = {[9] = 0x016f2818};
+    static struct plan_request request;
+    static struct plan plan;
+    const struct fit_configuration payload = {.part[FIT_KERNEL] = {"kernel", .data = {zimage, sizeof zimage}}};
+    char room[CMDLINE_SIZE];
+
+    plan_request_from(&request, &(struct boot_facts){.board = board, .payload = &payload,
+                                                     .fit = (const uint8_t *)zimage});
+    REQUIRE(plan_make(&plan, &request) || (span_list_holds(&plan.ram, plan.kernel.place) &&
+                                           span_list_holds(&plan.ram, plan.tree.place)));
+    touch(cmdline_without_initrd(board->bootargs, room));
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static struct board board;
@@ -51,5 +69,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             REQUIRE(device_role(&console.device) == ROLE_CONSOLE);
     }
     board_device_by_phandle(&device, &board, 1, 1);
+    plan_for(&board);
     return 0;
 }

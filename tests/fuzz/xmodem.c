@@ -9,9 +9,9 @@
 
 static const uint8_t *next, *end;
 
-int32_t console_get(uint32_t timeout_ms)
+int32_t console_get(struct deadline *deadline)
 {
-    REQUIRE(timeout_ms > 0);
+    REQUIRE(deadline->ticks_left > 0);
     if (end - next >= 2 && *next == ESCAPE && *++next == 0) {
         next++;
         return -1;

@@ -1,6 +1,7 @@
 /* A zImage header, the tests' orders, and the entry points. It must lie on a 32-byte boundary. */
     .syntax unified
     .arch_extension sec
+    .arch_extension virt
     .arm
     .section .text.header, "ax"
     .global _start, orders, secondary_arm, secondary_thumb, is_secure, checked_smc
@@ -12,6 +13,7 @@ _start:
     .word   0x016f2818, 0, _end - _start
     .org    0x40
 orders:
+.Lorders:
     .space  0x300
 
 other_entry:
@@ -68,8 +70,16 @@ checked_smc:
     .irp    n, 4, 5, 6, 7, 8, 9, 10, 11, 12
     mov     r\n, #\n * 17
     .endr
+    ldr     r1, .Lorders + 4            @ a marker of "HVC" asks for that conduit
+    movw    r2, #0x5648
+    movt    r2, #0x43
+    cmp     r1, r2
     ldm     r0, {r0-r3}
-    smc     #0
+    bne     1f
+    hvc     #0
+    b       2f
+1:  smc     #0
+2:
     push    {r1-r3}
     mov     r1, #0
     .irp    n, 4, 5, 6, 7, 8, 9, 10, 11, 12

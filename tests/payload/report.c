@@ -59,6 +59,7 @@ void report_state(const uint32_t *registers)
     put_value("secure", !hyp && is_secure());
     if (READ(uint32_t, "mrc p15, 0, %0, c0, c1, 1") & 0xf0) /* the security extensions */
         put_value("nsacr", READ(uint32_t, "mrc p15, 0, %0, c1, c1, 2"));
+    put_value("cpacr", READ(uint32_t, "mrc p15, 0, %0, c1, c0, 2"));
     put_value("cntfrq", READ(uint32_t, "mrc p15, 0, %0, c14, c0, 0"));
     put_value("cntvoff", hyp ? (uint32_t)READ(uint64_t, "mrrc p15, 4, %Q0, %R0, c14") : 0);
     GIC_CPU[1] = 0xe0;

@@ -86,9 +86,9 @@ def run_in_place_of(shop, function, code, mode):
 
 
 @pytest.mark.parametrize("mode", ["secure", "svc", "hyp"])
-@pytest.mark.parametrize("function", ["hash_sha256", "move"])
-def test_hashing_and_copying_run_with_the_caches_and_alignment_checks_on(shop, mode, function):
-    machine, _ = run_in_place_of(shop, function, [0xee11, 0x5f10, 0xde00], mode)  # r5 = SCTLR; udf
+def test_the_payload_is_read_with_the_caches_and_alignment_checks_on(shop, mode):
+    code = [0xee11, 0x5f10, 0xde00]  # r5 = SCTLR; udf
+    machine, _ = run_in_place_of(shop, "hash_sha256_blocks", code, mode)
     assert int(re.search(r"r5 (\w+)", machine.log)[1], 16) & 0x1007 == 0x1007
 
 
@@ -100,8 +100,52 @@ def test_hashing_and_copying_run_with_the_caches_and_alignment_checks_on(shop, m
     ([0x250b, 0x062d, 0x4728], "prefetch abort", None, "ifsr 0x0000000d"),  # a jump to nowhere
 ])
 def test_a_fault_is_reported_with_its_registers(shop, mode, code, name, offset, detail):
-    machine, address = run_in_place_of(shop, "hash_sha256", code, mode)
+    machine, address = run_in_place_of(shop, "hash_sha256_blocks", code, mode)
     pc = 0x0b000000 if offset is None else address + offset
     assert f"fault: {name} at pc {pc:#010x}" in machine.log
     assert detail in machine.log
     assert len(re.findall(r" (r\d+|sp|lr) 0x", machine.log)) == 15
+
+
+@pytest.mark.parametrize("board, tree, uart, serial", [
+    ("sabrelite", "imx6q-sabrelite", "serial@21e8000", 1),
+    ("mcimx7d-sabre", "imx7d-sdb", "serial@30860000", 0),
+    ("smdkc210", "exynos4210-smdkv310", "serial@13810000", 1)])
+def test_other_boards_speak_with_debians_trees(shop, board, tree, uart, serial):
+    machine = shop.start("qemu-system-arm", "-M", board, "-display", "none", "-nic", "none",
+                         "-kernel", BUILD / "squib.bin", "-dtb", DEBIAN / f"dtbs/{tree}.dtb",
+                         *["-serial", "null"] * serial)
+    assert machine.expect(r"console (\S+) at")[1] == uart
+    machine.expect("send a FIT")
+
+
+def squibs_lines(machine):
+    machine.finish()
+    return re.findall(r"squib: .*", machine.log)
+
+
+@pytest.mark.parametrize("options, more", [(["--quiet"], ""), ([], "/ { chosen { squib,quiet; }; };")])
+def test_a_good_quiet_boot_prints_one_short_line(shop, options, more):
+    machine = shop.boot(shop.pack("--kernel", shop.payload(), *options), StandIn(cores=8), more)
+    [line] = squibs_lines(machine)
+    assert "entering the kernel" in line and len(line) <= 80
+
+
+def test_the_tree_can_end_the_quiet(shop):
+    machine = shop.boot(shop.pack("--kernel", shop.payload(), "--quiet"),
+                        more="/ { chosen { squib,quiet = <0>; }; };")
+    assert len(squibs_lines(machine)) > 10
+
+
+@pytest.mark.parametrize("trouble", ["core", "slot"])
+def test_trouble_in_a_quiet_boot_brings_out_all_that_led_to_it(shop, trouble):
+    board = StandIn()
+    board.core[2].fate = "dead" if trouble == "core" else "waits"
+    fit = shop.pack("--kernel", shop.payload(), "--format", "fit")
+    logs = []
+    for options in ([], ["--quiet"]):
+        image = shop.pack("--fit", fit, "--fit", fit, *options).read_bytes()
+        if trouble == "slot":
+            image = image.replace(b"payload: ", b"damaged: ", 1)
+        logs.append(squibs_lines(shop.boot(shop.file(image), board)))
+    assert logs[0] == logs[1] and "squib: version" in logs[1][0]

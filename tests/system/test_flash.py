@@ -1,10 +1,12 @@
 """Running from flash, with two slots."""
+import gzip
 import random
+import struct
 
 import pytest
 
 from standin import StandIn, compile_tree, load
-from support import HYP, get_property, hashed, slots_of, spoiled, squib
+from support import FOOTPRINT, HYP, get_property, hashed, slots_of, spoiled, squib
 
 SECURE = "virt,secure=on,virtualization=on"
 INITRDS = {marker: random.Random(marker).randbytes(3000) for marker in (0xa, 0xb)}
@@ -39,6 +41,7 @@ def booted_whole(machine):
     tree, initrd = machine.kernel_tree(), machine.plan("initrd")
     assert get_property(tree, "/", "model") == f"tree {marker}"
     assert get_property(tree, "/chosen", "bootargs") == f"line {marker}"
+    assert get_property(tree, "/chosen", "squib,slot") == f"{marker:X}"
     assert machine.memory(initrd.start, len(initrd)) == INITRDS[marker]
     return marker
 
@@ -147,8 +150,7 @@ def test_a_slot_that_cannot_be_placed_gives_way(shop):
     options, tree = shop.virt()
     astray = shop.mkimage({"kernel": (shop.payload(), "kernel",
                                       "load = <0x1000>; entry = <0x1000>;" + hashed())})
-    image = shop.pack("--fit", astray, "--fit", own_fit(shop, tree, 0xb), "--format", "flash")
-    machine = shop.start(*options, "-bios", image)
+    machine = shop.start(*options, "-bios", shop.written_to_slot(two_slots(shop, tree), astray))
     assert booted_whole(machine) == 0xb
     assert "slot A: no memory plan: the kernel's load address is not free RAM" in machine.log
 
@@ -158,11 +160,8 @@ def test_a_slot_that_cannot_be_placed_gives_way(shop):
     (hashed("md5"), "kernel has unsupported hash: md5"), ("", "kernel has no hash")])
 def test_what_cannot_be_booted_is_refused_by_name(shop, more, message):
     options, tree = shop.virt()
-    path = two_slots(shop, tree)
-    image, first = path.read_bytes(), slots_of(path)[0]
-    update = shop.mkimage({"kernel": (shop.payload(), "kernel_noload", more)}).read_bytes()
-    image = image[:first.start] + update.ljust(len(first), b"\xff") + image[first.stop:]
-    machine = shop.start(*options, "-bios", shop.file(image))
+    update = shop.mkimage({"kernel": (shop.payload(), "kernel_noload", more)})
+    machine = shop.start(*options, "-bios", shop.written_to_slot(two_slots(shop, tree), update))
     assert booted_whole(machine) == 0xb
     assert f"slot A: {message}" in machine.log
 
@@ -186,3 +185,49 @@ def test_the_configuration_is_chosen_by_the_compatible_in_r2(shop, compatible, m
         one { kernel = "k1"; }; two { kernel = "k2"; fdt = "f"; };''')
     machine = shop.boot(shop.pack("--fit", fit), more=f"/ {{ compatible = {compatible}; }};")
     assert machine.finish()["marker"] == marker
+
+
+def test_a_slot_whose_kernel_is_still_compressed_gives_way(shop):
+    options, tree = shop.virt()
+    packed = shop.file(gzip.compress(shop.payload().read_bytes()))
+    update = shop.mkimage({"kernel": (packed, "kernel_noload", hashed())})
+    machine = shop.start(*options, "-bios", shop.written_to_slot(two_slots(shop, tree), update))
+    assert booted_whole(machine) == 0xb
+    assert "slot A: kernel cannot be run as it is: gzip data" in machine.log
+
+
+def test_an_images_only_slot_is_not_named(shop):
+    machine = shop.boot_payload(more='/ { chosen { squib,slot = "B"; }; };')
+    machine.finish()
+    assert get_property(machine.kernel_tree(), "/chosen", "squib,slot") is None
+
+
+STALE_CALL = struct.pack("<4I", 7, 0x44000000, 0x44000000 ^ 0x9d4c51e7, 0)
+
+
+@pytest.mark.parametrize("pen", [b"\xff\xff\xff\xff\0\0\0\0" * 2, b"\0\0\0\0\xff\xff\xff\xff" * 2,
+                                 b"\xff" * 16, b"\xaa\xaa\xaa\xaa\x55\x55\x55\x55" * 2, STALE_CALL],
+                         ids=["ones-zeroes", "zeroes-ones", "ones", "checkerboard", "stale call"])
+@pytest.mark.parametrize("entry", ["reset", "loader"])
+def test_nothing_that_ram_holds_counts_as_a_call_or_an_owner(shop, pen, entry):
+    options, tree = shop.virt(SECURE, 4)
+    if entry == "reset":
+        image = shop.pack("--kernel", shop.payload(), "--dtb", tree, "--format", "flash")
+        machine = shop.start(*options, "-bios", image, *load(shop.file(pen * 0x2000), 0x47f00000))
+    else:
+        image = bytearray(shop.pack("--kernel", shop.payload(), "--format", "flash",
+                                    "--dtb", shop.file(shop.standin_tree())).read_bytes())
+        image[FOOTPRINT - 16:FOOTPRINT] = pen
+        machine = shop.boot(shop.file(image), StandIn(boot_core=2))
+    machine.finish()
+    assert len(machine.cores_up()) == 3
+
+
+def test_cores_that_enter_together_in_ram_leave_one_to_boot(shop):
+    options, tree = shop.virt(SECURE, 4)
+    image = shop.pack("--kernel", shop.payload(), "--dtb", tree, "--format", "flash")
+    jump = shop.file(struct.pack("<2I", 0xe51ff004, 0x48c00000))  # ldr pc, [pc, #-4]
+    machine = shop.start(*options, "-accel", "tcg,thread=single", "-bios", jump,
+                         *load(image, 0x48c00000))
+    assert machine.finish()["id"] == 0
+    assert machine.cores_up() == [1, 2, 3] and machine.log.count("squib: version") == 1

@@ -77,16 +77,18 @@ def test_a_core_that_is_not_secure_cannot_join_the_monitor(shop):
 
 @pytest.mark.parametrize("machine_type, mode", [("virt", SVC), ("virt,virtualization=on", HYP)])
 @pytest.mark.parametrize("version", ["1.0", "0.1"])
-def test_firmware_keeps_the_cores_and_its_node(shop, machine_type, mode, version):
+@pytest.mark.parametrize("roll_call", [False, True])
+def test_firmware_keeps_the_cores_and_its_node(shop, machine_type, mode, version, roll_call):
     options, source = shop.virt(machine_type, 4)
     old = '/ { psci { compatible = "arm,psci"; }; };' if version == "0.1" else ""
     tree = compile_tree(source.read_text() + old)
-    image = shop.pack("--kernel", shop.payload(), "--dtb", shop.file(tree), "--format", "flash")
+    image = shop.pack("--kernel", shop.payload(), "--dtb", shop.file(tree), "--format", "flash",
+                      *["--handoff", "psci"] * roll_call)
     machine = shop.start(*options, "-bios", image)
     assert machine.finish()["psr"] & 0x1f == mode
-    assert machine.cores_up() == [1, 2, 3]
+    assert machine.cores_up() == [1, 2, 3] * roll_call
     assert "hand-off: the PSCI firmware" in machine.log
-    if version == "1.0":
+    if version == "1.0" or not roll_call:
         assert decompile_tree(machine.kernel_tree()) == decompile_tree(tree)
     else:
         assert reservations(machine.kernel_tree()) == [machine.plan("resident")]
@@ -98,10 +100,10 @@ def test_firmware_keeps_the_cores_and_its_node(shop, machine_type, mode, version
     ("svc", "mail", "/psci has no smc or hvc method")])
 def test_firmware_that_is_not_there_is_survived(shop, mode, method, message):
     machine = shop.boot_payload(board_in(mode, mode), f'''
-        / {{ psci {{ compatible = "arm,psci-0.2"; method = "{method}"; }}; }};''')
+        / {{ psci {{ compatible = "arm,psci-0.2"; method = "{method}"; }}; }};''' + wish("psci"))
     machine.finish()
     assert message in machine.log
-    assert "hand-off: none" in machine.log
+    assert "fail" not in decompile_tree(machine.kernel_tree())
 
 
 def test_a_late_core_does_not_follow_the_others_into_the_kernel(shop):

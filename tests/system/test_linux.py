@@ -47,7 +47,7 @@ def test_qemus_kernel_option_with_its_own_initrd(shop, machine_type):
     machine = shop.start(*options, "-kernel", shop.pack("--kernel", LINUX),
                          "-initrd", DEMO_INITRD, "-append", f"{CONSOLE} quiet")
     expect_linux(machine, 4)
-    assert machine.cores_up() == [1, 2, 3]
+    assert machine.cores_up() == []
     assert ("in Hyp" in machine.log) == ("virtualization" in machine_type)
 
 
@@ -64,7 +64,7 @@ def u_boot(shop, image, command):
 @pytest.mark.parametrize("command, options", [
     ("bootz", []), ("bootm", ["--format", "uimage", "--load", "0x40008000"])])
 def test_behind_u_boot(shop, command, options):
-    machine = u_boot(shop, shop.pack_linux(CONSOLE, *options),
+    machine = u_boot(shop, shop.pack_linux(CONSOLE, "--handoff", "psci", *options),
                      f"{command} 0x44000000 - $fdtcontroladdr")
     expect_linux(machine, 4)
     assert machine.cores_up() == [1, 2, 3]
@@ -80,8 +80,8 @@ def test_the_harmless_first_run_that_the_manual_describes(shop):
 
 
 def test_a_loader_may_leave_the_mmu_and_caches_on(shop):
-    image, standalone = shop.pack("--kernel", shop.payload(), "--dtb", shop.virt("virt", 4)[1]), \
-        shop.file(b"")
+    image, standalone = shop.pack("--kernel", shop.payload(), "--dtb", shop.virt("virt", 4)[1],
+                                  "--handoff", "psci"), shop.file(b"")
     run("mkimage", "-A", "arm", "-O", "u-boot", "-T", "standalone", "-C", "none",
         "-a", "0x45000000", "-e", "0x45000000", "-d", image, standalone)
     machine = u_boot(shop, standalone, "setenv autostart yes; bootm 0x44000000")
@@ -99,9 +99,10 @@ def test_a_loader_may_leave_the_mmu_and_caches_on(shop):
     (["vexpress-a9", "-smp", "4", "-m", "1G"], "vexpress-v2p-ca9", CONSOLE, [1, 2, 3],
      "vexpress flags"),
 ], ids=["vexpress-a15", "raspi2b", "orangepi-pc", "vexpress-a9"])
-def test_real_boards_with_debians_trees(shop, board, tree, cmdline, cores, method):
+def test_real_boards_call_their_cores_with_debians_trees(shop, board, tree, cmdline, cores, method):
     machine = shop.start("qemu-system-arm", "-M", *board, "-display", "none", "-nic", "none",
-                         "-kernel", shop.pack_linux(cmdline), "-dtb", DEBIAN / f"dtbs/{tree}.dtb")
+                         "-dtb", DEBIAN / f"dtbs/{tree}.dtb", "-kernel",
+                         shop.pack_linux(cmdline, *["--handoff", "psci"] * (board != ["raspi2b"])))
     expect_linux(machine, len(cores) + 1, "rounds=0" not in cmdline)
     assert f"starting cores through {method}" in machine.log
     assert machine.cores_up() == cores
@@ -123,7 +124,7 @@ def test_from_flash(shop, machine_type):
     machine = shop.start(*options, "-bios",
                          shop.pack_linux(CONSOLE, "--dtb", tree, "--format", "flash"))
     expect_linux(machine, 4)
-    assert machine.cores_up() == [1, 2, 3]
+    assert machine.cores_up() == [1, 2, 3] * ("secure" in machine_type)
     machine.expect_power_off()
 
 

@@ -6,7 +6,7 @@ import struct
 import pytest
 
 from standin import StandIn, compile_tree, load
-from support import BUILD, MIB, get_property, hashed, overlap, reservations, run
+from support import BUILD, FOOTPRINT, MIB, get_property, hashed, overlap, reservations, run
 
 INITRD = random.Random(3).randbytes(300_001)
 
@@ -157,18 +157,30 @@ def nested(depth):
 
 @pytest.mark.parametrize("more, message", [
     (nested(64), "the tree is past the depth limit of 64 levels"),
-    ("/ { cpus {" + "".join(f"cpu@{n:x} {{ reg = <{n}>; }};" for n in range(4, 33)) + "}; };",
-     "/cpus/cpu@20 is past the limit of 32 cores"),
-    ("/ { memory@40000000 { reg = <" + "".join(f"0 {0x40000000 + n * 32 * MIB} 0 {MIB} "
-                                               for n in range(33)) + ">; }; };",
-     "/memory@40000000 is past the limit of 32 memory banks"),
     ("/ { big = [" + "00" * MIB + "]; };", "the tree is past the size limit of 1 MiB"),
-], ids=["depth", "cores", "banks", "size"])
+], ids=["depth", "size"])
 def test_a_tree_past_a_limit_is_refused_by_name(shop, more, message):
     machine = shop.boot_payload(more=more)
     machine.expect("squib: halted")
     assert message in machine.log
     assert "payload:" not in machine.log
+
+
+@pytest.mark.parametrize("more, message, cores", [
+    ("/ { cpus {" + "".join(f"cpu@{n:x} {{ reg = <{n}>; }};" for n in range(4, 40)) + "}; };",
+     "because the tree has more than 32 cores", []),
+    ("/ { memory@40000000 { reg = <" + "".join(f"0 {0x40000000 + n * 16 * MIB} 0 {15 * MIB} "
+                                               for n in range(40)) + ">; }; };",
+     "/memory@40000000 has banks past the 32", [1, 2, 3]),
+    ("/ { reserved-memory { #address-cells = <2>; #size-cells = <2>; ranges;" + "".join(
+        f"r{n} {{ reg = <0 {0x48000000 + n * 0x2000} 0 0x1000>; }};" for n in range(120)) + "}; };",
+     "plan: tree     0x480ef000", [1, 2, 3]),
+], ids=["cores", "banks", "reservations"])
+def test_more_than_squib_has_room_for_does_not_stop_the_boot(shop, more, message, cores):
+    machine = shop.boot_payload(more=more)
+    machine.finish()
+    assert message in machine.log and machine.cores_up() == cores
+    assert get_property(machine.kernel_tree(), "/cpus/cpu@3", "status") is None
 
 
 def test_a_tree_at_the_limits_boots(shop):
@@ -184,7 +196,7 @@ def test_the_stack_stays_within_the_bound_that_the_build_found(shop):
     machine.finish()
     bound = int(re.search(r"stage: (\d+)", (BUILD / "squib.stack").read_text())[1])
     # pack fills the stack with 0xff. It ends 16 bytes short of the stage's footprint.
-    below_top = machine.memory(0x42000000 + 0xe000 - 16 - bound - 1024, bound + 1024)
+    below_top = machine.memory(0x42000000 + FOOTPRINT - 16 - bound - 1024, bound + 1024)
     assert 4096 < len(below_top.lstrip(b"\xff")) <= bound
 
 

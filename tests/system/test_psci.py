@@ -2,7 +2,7 @@
 import pytest
 
 from standin import StandIn
-from support import HYP, SVC, get_property, reservations
+from support import A53, HYP, SVC, get_property, reservations, wish
 
 (VERSION, SUSPEND, OFF, ON, AFFINITY, MIGRATE, MIGRATE_TYPE, MIGRATE_CPU, SYSTEM_OFF, RESET,
  FEATURES) = range(0x84000000, 0x8400000b)
@@ -50,10 +50,11 @@ def results(machine):
     return [call["result"] - (call["result"] >> 31 << 32) for call in machine.reports("call")]
 
 
+@pytest.mark.parametrize("cpu", ["cortex-a15", A53])
 @pytest.mark.parametrize("machine_type, mode", [
     ("virt,secure=on,virtualization=on", HYP), ("virt,secure=on", SVC)])
-def test_every_core_arrives_as_the_boot_protocol_says(shop, machine_type, mode):
-    machine = shop.boot_payload(StandIn(machine=machine_type), scenario="psci", cores=[1, 2, 3],
+def test_every_core_arrives_as_the_boot_protocol_says(shop, machine_type, mode, cpu):
+    machine = shop.boot_payload(StandIn(cpu, machine=machine_type), scenario="psci", cores=[1, 2, 3],
                                 more="/ { timer { clock-frequency = <25000000>; }; };")
     first = machine.finish()
     assert (first["r0"], first["r1"], first["r2"]) == (0, 0xffffffff, machine.plan("tree").start)
@@ -73,8 +74,9 @@ def test_every_core_arrives_as_the_boot_protocol_says(shop, machine_type, mode):
         assert start["again"] == ALREADY_ON & 0xffffffff
 
 
-def test_each_call_and_error(shop):
-    machine = shop.boot_payload(scenario="calls", calls=CALLS)
+@pytest.mark.parametrize("cpu", ["cortex-a15", A53])
+def test_each_call_and_error(shop, cpu):
+    machine = shop.boot_payload(StandIn(cpu), scenario="calls", calls=CALLS)
     assert dict(zip(CALLS, results(machine))) == CALLS
 
 
@@ -106,7 +108,7 @@ def test_without_secure_ram_the_monitor_is_reserved_and_no_entry_point(shop):
 @pytest.mark.parametrize("more", ["", "/ { intc@8000000 { compatible = \"other\"; }; };"],
                          ids=["wfi", "wfe"])
 def test_of_racing_callers_exactly_one_starts_the_core(shop, more):
-    machine = shop.boot_payload(more=more, scenario="race", count=100)
+    machine = shop.boot_payload(more=more + wish("psci"), scenario="race", count=100)
     machine.finish(300)
     assert machine.reports("race") == [{"good_rounds": 100}]
 
@@ -138,3 +140,31 @@ def test_without_power_devices_off_and_reset_return(shop):
         /delete-node/ &{/gpio-poweroff}; / { gpio-restart { gpios = <0x777 0 0>; }; };""")
     assert results(machine) == [NOT_SUPPORTED] * 4
     assert "/gpio-restart names no PL061 line" in machine.log
+    assert "offered only PSCI 0.1" in machine.log
+    assert get_property(machine.kernel_tree(), "/psci", "compatible") == "arm,psci"
+    assert get_property(machine.kernel_tree(), "/psci", "cpu_on", "x") == "84000003"
+
+
+@pytest.mark.parametrize("midr", [0x411fd070, 0x410fd083], ids=["A57", "A72"])
+def test_the_spectre_workaround_runs_and_the_monitor_goes_on(shop, midr):
+    calls = [(SMCCC_FEATURES, 0x80008000), (0x80008000,), (0x80008000,), (AFFINITY, 1)]
+    machine = shop.boot_payload(StandIn(f"max,midr={midr:#x}"), scenario="calls", calls=calls)
+    assert results(machine) == [0, 0, 0, 1]
+
+
+def test_a_cpu_that_squib_does_not_know_gets_no_monitor_by_default(shop):
+    machine = shop.boot_payload(StandIn("max,midr=0x511f06f0"))
+    assert machine.finish()["secure"] == 1
+    assert "does not know how this CPU joins coherency" in machine.log
+    assert 'to overrule this: squib,handoff = "psci"' in machine.log
+
+
+def test_the_monitor_drives_syscon_registers(shop):
+    machine = shop.boot_payload(scenario="calls", calls=[(SYSTEM_OFF,), (RESET,)], more="""
+        /delete-node/ &{/gpio-poweroff}; /delete-node/ &{/gpio-restart};
+        / { s: syscon { reg = <0 0xd3000000 0 8>;
+                        reboot { compatible = "syscon-reboot"; offset = <4>; mask = <0x22>; }; };
+            off { compatible = "syscon-poweroff"; regmap = <&s>; offset = <0>; value = <0x11>; }; };""")
+    machine.finish()
+    assert machine.memory(0xd3000000, 8) == b"\x11\0\0\0\x22\0\0\0"
+    assert "arm,psci-1.0" in get_property(machine.kernel_tree(), "/psci", "compatible")

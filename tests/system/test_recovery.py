@@ -1,10 +1,11 @@
 """When no slot is good."""
 import subprocess
+import time
 
 import pytest
 
 from standin import StandIn
-from support import BUILD, hashed, slots_of
+from support import BUILD, get_property, hashed, slots_of
 
 FAST_CLOCK = "/ { timer { clock-frequency = <62500>; }; };"  # squib's seconds take a millisecond
 
@@ -23,9 +24,9 @@ def bricked(shop, more="", machine_type="virt", cores=1):
     return shop.start(*options, "-bios", with_slots_erased(shop, path))
 
 
-def send(machine, path, *options):
+def send(machine, path, *options, sender="sx"):
     machine.expect("send a FIT by XMODEM-1K\n")
-    subprocess.run(["sx", "-q", *options, path], stdin=machine.process.stdout,
+    subprocess.run([sender, "-q", *options, path], stdin=machine.process.stdout,
                    stdout=machine.process.stdin, timeout=120, check=True)
 
 
@@ -38,14 +39,16 @@ def test_with_both_slots_spoiled_nothing_runs_and_the_wait_ends(shop):
     assert "payload:" not in machine.log
 
 
+@pytest.mark.parametrize("sender", ["sx", "sb"])
 @pytest.mark.parametrize("options", [["-k"], []], ids=["1024", "128"])
-def test_a_fit_from_sx_is_verified_and_booted(shop, options):
+def test_a_fit_from_the_console_is_verified_and_booted(shop, options, sender):
     machine = bricked(shop, machine_type="virt,secure=on", cores=2)
     # In short blocks this is more than 256, so that the block number wraps.
     kernel = shop.payload("psci", marker=7, cores=[1], size=34_000)
-    send(machine, shop.pack("--kernel", kernel, "--format", "fit"), *options)
+    send(machine, shop.pack("--kernel", kernel, "--format", "fit"), *options, sender=sender)
     assert machine.finish()["marker"] == 7
     assert len(machine.reports("core")) == 3
+    assert get_property(machine.kernel_tree(), "/chosen", "squib,slot") == "recovery"
 
 
 def test_a_damaged_fit_is_refused_and_another_can_follow(shop):
@@ -75,3 +78,18 @@ def test_the_transfer_keeps_off_a_window_that_lies_in_ram(shop):
     send(machine, shop.pack("--kernel", kernel, "--format", "fit"), "-k")
     machine.finish()
     assert machine.cores_up() == [1, 2, 3]
+
+
+def test_a_port_that_echoes_does_not_use_up_the_wait(shop):
+    machine = bricked(shop)
+    machine.expect("send a FIT by XMODEM-1K\n")
+    start = machine.position
+    for _ in range(2):
+        machine.expect("C")
+        machine.send(b"C\r\nsquib: recovery\r\n" * 30)
+    time.sleep(1)
+    fit = shop.pack("--kernel", shop.payload(marker=9), "--format", "fit")
+    subprocess.run(["sx", "-q", "-k", fit], stdin=machine.process.stdout,
+                   stdout=machine.process.stdin, timeout=120, check=True)
+    assert machine.finish()["marker"] == 9
+    assert "nothing came" not in machine.log and machine.log[start:].count("C") < 6

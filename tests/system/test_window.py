@@ -5,7 +5,7 @@ import re
 import pytest
 
 from standin import SQU, Core, StandIn, load
-from support import BUILD, HYP, get_property, overlap, reservations, wish
+from support import A53, BUILD, HYP, get_property, overlap, reservations, wish
 
 RELEASE_REGISTER = 0xd3000040
 RESET_CONTROLLER = """/ { bus { #address-cells = <1>; #size-cells = <1>;
@@ -28,7 +28,7 @@ def started_by_psci(machine):
 
 
 @pytest.mark.parametrize("cores", [1, 2, 4, 8])
-@pytest.mark.parametrize("cpu", ["cortex-a7", "cortex-a15", "max"])
+@pytest.mark.parametrize("cpu", ["cortex-a7", "cortex-a15", A53])
 @pytest.mark.parametrize("release", [False, True], ids=["waiting", "released"])
 @pytest.mark.parametrize("protocol", ["trampoline", "mailbox"])
 def test_every_core_starts(shop, protocol, release, cpu, cores):

@@ -30,7 +30,8 @@ def test_with_gdb_it_waits_at_reset(shop):
     with subprocess.Popen([LAUNCHER, "--kernel", shop.payload(), "--gdb", str(port),
                            "--timeout", "60"], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.PIPE) as launcher:
-        assert f"target remote 127.0.0.1:{port}" in launcher.stderr.readline().decode()
+        waiting = next(line for line in launcher.stderr if b"waiting" in line)
+        assert f"target remote 127.0.0.1:{port}" in waiting.decode()
         with connect(port) as gdb:
             gdb.sendall(b"$?#3f")
             reply = b""

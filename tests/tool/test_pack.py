@@ -78,14 +78,14 @@ def test_a_fit_from_mkimage_goes_in_unchanged(shop, options):
 
 
 @pytest.mark.parametrize("kind, more, configuration, message", [
-    ("kernel", 'compression = "lzma";', "", "kernel has unsupported compression: lzma"),
+    ("kernel", 'compression = "lzma";', "", "kernel is said to be compressed with lzma"),
     ("firmware", "", "", "kernel has unsupported type: firmware"),
     ("kernel", 'arch = "arm64";', "", "kernel has unsupported arch: arm64"),
-    ("kernel", hashed("sha512"), "", "kernel has unsupported hash: sha512"),
+    ("kernel", hashed("crc16-ccitt"), "", "kernel has unsupported hash: crc16-ccitt"),
     ("kernel", "load = <1 0>;", "", "kernel has no 32-bit address in: load"),
     ("kernel", "load = <0>; entry = <0x100000>;", "", "kernel has its entry outside the image"),
     ("kernel", "load = <2>;", "", "kernel has a misaligned load or entry"),
-    ("kernel", "", 'loadables = "kernel";', "c needs unsupported: loadables"),
+    ("kernel", "", 'loadables = "fpga";', "c needs unsupported: loadables"),
     ("kernel", "", 'fdt = "a", "b";', "c must name exactly one: fdt"),
     ("kernel", "", 'ramdisk = "gone";', "c names the missing image: gone")])
 def test_what_the_stage_cannot_boot_is_refused_by_name(shop, kind, more, configuration, message):

@@ -2,6 +2,7 @@
 #include "drivers/resident/gic.h"
 #include "drivers/resident/timer.h"
 #include "drivers/scu.h"
+#include "drivers/start/release.h"
 #include "drivers/start/start.h"
 #include "model.h"
 #include "unit.h"
@@ -41,6 +42,35 @@ TEST(an_scu_is_emptied_before_it_goes_on_and_never_afterwards)
     WRITES(4, {0x100c, 0xffff}, {0x1000, 1}, {0x1054, 0xfff});
     CHECK(!scu_open(&board->device[ROLE_SCU]));
     WRITES(4, {0x1054, 0xfff});
+}
+
+TEST(a_counter_that_stands_still_is_noticed)
+{
+    CHECK(!timer_runs());
+    model.counter_step = 1;
+    CHECK(timer_runs());
+}
+
+TEST(a_core_gets_its_entry_and_then_its_writes_in_order_and_they_are_undone_backwards)
+{
+    static struct releases releases;
+    const struct board *board = board_from(
+        "r: r { reg = <0x1000 0x40>; }; cpus { #size-cells = <0>;"
+        "cpu@1 { reg = <1>; squib,entry = <&r 0x20>; squib,release = <&r 0 2 2>, <&r 4 0xf 1>, <&r 0 2 0>; };"
+        "cpu@2 { reg = <2>; squib,entry = <&r 0x24>; squib,release = <&r 0x40 1 1>; }; };", true);
+
+    model_preset(0x1004, 0xab);
+    CHECK(!release_core(&releases, board, 0, 0x8000).cause);
+    CHECK(model.write[1].after_barrier);
+    WRITES(4, {0x1020, 0x8000}, {0x1000, 2}, {0x1004, 0xa1}, {0x1000, 0});
+
+    const char *cause = release_core(&releases, board, 1, 0x8000).cause;
+
+    SAYS(cause, "ends before");
+    release_undo(&releases, 2);
+    EQUAL(model.write_count, 0);
+    release_undo(&releases, 3);
+    WRITES(4, {0x1000, 2}, {0x1004, 0xab}, {0x1000, 0}, {0x1020, 0});
 }
 
 TEST(a_wait_ends_whether_the_counter_runs_wraps_or_stands_still)

@@ -103,8 +103,11 @@ TEST(too_many_edits_write_nothing)
 TEST(the_kernels_tree_fits_its_room_at_every_limit)
 {
     static char body[8000] = "#address-cells = <2>; #size-cells = <2>;";
-    const struct kernel_tree_changes changes = {0,    "a command line", {8, 16}, true,
-                                                true, 0xffff,           {32, 64}};
+    static struct inheritance all = {BOARD_MAX_BANKS, .region_count = INHERITED_MAX_REGIONS};
+    const struct kernel_tree_changes changes = {0, "a command line", {8, 16}, "recovery", &all, {"smc", false}, 0xffff, {32, 64}};
+
+    for (uint32_t index = 0; index < INHERITED_MAX_REGIONS; index++)
+        all.region[index] = (struct inherited_region){{index, 1}, index % 2 ? "a-region" : NULL};
 
     for (uint32_t bank = 0; bank < BOARD_MAX_BANKS; bank++)
         sprintf(strchr(body, 0), "m%u { device_type = \"memory\"; reg = <0 %u 0 8>; };", bank,
@@ -117,9 +120,9 @@ TEST(the_kernels_tree_fits_its_room_at_every_limit)
 
     const struct board *board = board_from(body, false);
     const uint32_t size =
-        kernel_tree_write(board, &changes, edited, kernel_tree_room(board, changes.cmdline));
+        kernel_tree_write(board, &changes, edited, kernel_tree_room(board, changes.cmdline, &all));
     EQUAL(fdt_check_full(edited, size), 0);
-    EQUAL(fdt_num_mem_rsv(edited), 1);
+    EQUAL(fdt_num_mem_rsv(edited), 1 + INHERITED_MAX_REGIONS / 2);
     SAYS((const char *)fdt_getprop(edited, fdt_path_offset(edited, "/cpus/cpu@15"), "status", NULL),
          "fail");
     SAYS((const char *)fdt_getprop(edited, fdt_path_offset(edited, "/cpus/cpu@31"), "enable-method",

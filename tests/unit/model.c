@@ -73,8 +73,8 @@ int32_t probe_read(uint32_t address, uint32_t width)
 
 int32_t probe_smc(uint32_t function, uint32_t first, uint32_t second, uint32_t third)
 {
-    (void)second, (void)third;
-    return model.firmware ? model.firmware(function, first) : -1;
+    (void)function, (void)first, (void)second, (void)third;
+    return -1;
 }
 
 int32_t probe_hvc(uint32_t function, uint32_t first, uint32_t second, uint32_t third)

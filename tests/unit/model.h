@@ -10,7 +10,6 @@ struct model {
     uint32_t counter_reads;
     uint32_t sleeps;
     uint32_t (*on_write)(uint32_t address, uint32_t value); /* returns what the register holds */
-    int32_t (*firmware)(uint32_t function, uint32_t argument);
     uint32_t write_count;
     struct model_write {
         uint32_t address, width, value;

@@ -2,6 +2,8 @@
 #include "boot/resident/monitor.h"
 
 #include "drivers/start/psci.h"
+#include "boot/resident/lock.h"
+#include "boot/resident/psci.h"
 #include "model.h"
 #include "unit.h"
 
@@ -26,6 +28,13 @@ void monitor_core_off(struct resident *whole, struct resident_core *self)
 {
     (void)whole, (void)self;
     abort();
+}
+
+static uint32_t predictor_emptied;
+
+void predictor_empty(void)
+{
+    predictor_emptied++;
 }
 
 static int32_t call_on(uint32_t core, uint32_t function, uint32_t first, uint32_t second,
@@ -77,6 +86,38 @@ TEST(a_core_that_dies_with_the_lock_does_not_hang_the_others)
     EQUAL(call_on(0, PSCI_CPU_ON, 0x30000, 0, 0), PSCI_INTERNAL_FAILURE);
     lock_give(&state->core[1]);
     EQUAL(call_on(2, PSCI_CPU_ON, 0x30000, 0, 0), PSCI_SUCCESS);
+}
+
+TEST(the_spectre_workaround_is_offered_only_where_it_is_needed)
+{
+    set_up();
+    EQUAL(call_on(0, SMCCC_ARCH_FEATURES, SMCCC_ARCH_WORKAROUND_1, 0, 0), PSCI_NOT_SUPPORTED);
+    EQUAL(call_on(0, SMCCC_ARCH_WORKAROUND_1, 0, 0, 0), PSCI_NOT_SUPPORTED);
+    state->has_workaround = true;
+    EQUAL(call_on(0, SMCCC_ARCH_FEATURES, SMCCC_ARCH_WORKAROUND_1, 0, 0), PSCI_SUCCESS);
+    EQUAL(call_on(0, SMCCC_ARCH_WORKAROUND_1, 0, 0, 0), PSCI_SUCCESS);
+    EQUAL(predictor_emptied, 1);
+}
+
+static void *go_off_late(void *unused)
+{
+    while (__atomic_load_n(&model.counter_reads, __ATOMIC_SEQ_CST) < 100)
+        cpu_relax();
+    state->core[1].power = POWER_OFF;
+    return unused;
+}
+
+TEST(with_psci_0_1_cpu_on_waits_for_a_core_that_is_going_off)
+{
+    pthread_t thread;
+
+    set_up();
+    state->awaits_cpu_off = true;
+    pthread_create(&thread, NULL, go_off_late, NULL);
+    EQUAL(call_on(0, PSCI_CPU_ON, 0x10000, 0, 0), PSCI_SUCCESS);
+    pthread_join(thread, NULL);
+    model.counter_step = 1000000;
+    EQUAL(call_on(0, PSCI_CPU_ON, 0x20000, 0, 0), PSCI_ALREADY_ON);
 }
 
 static void *race(void *result)

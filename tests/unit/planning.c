@@ -1,8 +1,10 @@
-#include "boot/cores/handoff.h"
 #include "arch/page_table.h"
 #include "boot/plan/plan.h"
 #include "boot/image.h"
+#include "boot/plan/cmdline.h"
 #include "unit.h"
+
+#define RESERVATIONS 64U
 
 static struct span_list ram;
 
@@ -13,10 +15,11 @@ static struct plan_request usual_request(uint32_t base, uint64_t size)
         .ram = &ram,
         .stage = span_at_64(0x1000, STAGE_FOOTPRINT),
         .kernel.source = span_at_64(0x100000, 5 * MIB),
-        .unpacking = {0x203000, 22 * MIB, true},
+        .unpacking = {0x203000, 22 * MIB, true, true, true},
         .tree.source = span_at_64(0, 20000),
         .resident_size = 0x2000,
-        .tables_size = sizeof(struct page_table),
+        .lowest_memory = base,
+        .low_memory = DEFAULT_LOW_MEMORY,
     };
 }
 
@@ -27,9 +30,9 @@ TEST(the_usual_plan_follows_linuxs_advice)
 
     request.initrd.source = span_at_64(0x800000, 100);
     CHECK(!plan_make(&plan, &request));
-    EQUAL(plan.kernel.start, 0x82000000);
-    EQUAL(plan.initrd.start, 0x88000000);
-    EQUAL(plan.tree.start, 0x88001000);
+    EQUAL(plan.kernel.place.start, 0x82000000);
+    EQUAL(plan.initrd.place.start, 0x88000000);
+    EQUAL(plan.tree.place.start, 0x88001000);
 }
 
 TEST(a_reservation_in_the_unpacking_area_moves_the_kernel_to_the_next_window)
@@ -83,16 +86,16 @@ static struct plan_request random_request(void)
     request.stage = span_at_64(image.start, STAGE_FOOTPRINT);
     request.kernel.source = span_at_64(request.stage.end, 1 + random_below(5 * MIB));
     request.initrd.source = span_at_64(request.kernel.source.end, random_below(40 * MIB));
-    request.initrd_may_stay = random_below(2);
+    request.initrd_is_loaders = random_below(2);
     request.kernel.fixed = random_below(4) == 0;
     request.kernel.load = base + random_below(reach / 4096) * 4096;
-    request.initrd.fixed = !request.initrd_may_stay && random_below(4) == 0;
+    request.initrd.fixed = !request.initrd_is_loaders && random_below(4) == 0;
     request.initrd.load = base + random_below(reach);
     span_list_add(&request.inputs, (struct span){request.stage.end, image.end});
     for (uint32_t count = 0; count < 5; count++)
         span_list_add(&request.inputs, span_at_64(base + (uint64_t)random_below(reach), 8000));
     /* Out of everyone's way, these only fill the planner's lists up to the limit. */
-    for (uint32_t count = 0; count < BOARD_MAX_RESERVATIONS; count++)
+    for (uint32_t count = 0; count < RESERVATIONS; count++)
         span_list_add(&request.reserved, span_at(base + 2 * count, 1));
     for (uint32_t count = random_below(3); count > 0; count--)
         span_list_add(&request.reserved,
@@ -103,18 +106,22 @@ static struct plan_request random_request(void)
 static void check_plan(const struct plan_request *request, const struct plan *plan)
 {
     /* The first two are moved last, and may cover the inputs. */
-    const struct span parts[] = {plan->kernel,   plan->initrd, plan->tree,
+    const struct span parts[] = {plan->kernel.place,   plan->initrd.place, plan->tree.place,
                                  plan->resident, plan->tables, plan->shadow};
 
-    EQUAL(span_size(plan->kernel), span_size(request->kernel.source));
-    EQUAL(span_size(plan->initrd), span_size(request->initrd.source));
-    EQUAL(plan->kernel.start / (128 * MIB), plan->unpack.start / (128 * MIB));
-    CHECK(!request->kernel.fixed || plan->kernel.start == request->kernel.load);
-    CHECK(plan->tree.start % 8 == 0 && plan->tables.start % 0x4000 == 0);
-    CHECK(plan->tree.end - plan->unpack.start <= 760 * MIB);
+    EQUAL(span_size(plan->kernel.place), span_size(request->kernel.source));
+    EQUAL(span_size(plan->initrd.place), span_size(request->initrd.source));
+    EQUAL(plan->kernel.place.start / (128 * MIB), plan->unpack.start / (128 * MIB));
+    CHECK(!request->kernel.fixed || plan->kernel.place.start == request->kernel.load);
+    CHECK(plan->tree.place.start % 8 == 0 && plan->tables.start % 0x4000 == 0);
+    CHECK(plan->tree.place.end - plan->unpack.start <= 760 * MIB);
     CHECK(!span_list_overlaps(&request->reserved,
                               (struct span){plan->unpack.start + 0x203000, plan->unpack.end}));
-    CHECK(!span_overlaps(plan->kernel_first ? plan->kernel : plan->initrd,
+    CHECK(plan->kernel.is_late || plan->kernel.place.start == plan->kernel.source.start ||
+          !span_list_overlaps(&request->inputs, plan->kernel.place));
+    CHECK(plan->initrd.is_late || plan->initrd.place.start == plan->initrd.source.start ||
+          !span_list_overlaps(&request->inputs, plan->initrd.place));
+    CHECK(!span_overlaps(plan->kernel_first ? plan->kernel.place : plan->initrd.place,
                          plan->kernel_first ? request->initrd.source : request->kernel.source));
     for (uint32_t index = 0; index < 6; index++) {
         CHECK(span_size(parts[index]) == 0 || span_list_holds(&ram, parts[index]));
@@ -142,7 +149,7 @@ TEST(random_layouts_get_plans_in_which_nothing_collides)
         } else if (!request.kernel.fixed && !request.initrd.fixed &&
                    span_size(request.kernel.source) != 0) {
             CHECK(span_size(ram.span[0]) < 200 * MIB ||
-                  request.reserved.count != BOARD_MAX_RESERVATIONS ||
+                  request.reserved.count != RESERVATIONS ||
                   span_size(request.reserved.span[0]) > 1);
         }
     }
@@ -191,57 +198,108 @@ TEST(a_zimages_table_gives_its_unpacked_size)
     EQUAL(zimage_unpacking(kernel).end, 0);
 }
 
-TEST(only_what_is_surely_memory_is_cached)
+TEST(only_the_pages_that_are_asked_for_are_cached)
 {
     static struct page_table table;
-    const struct span_list banks = {1, {{0x40080000, 0x40500000}}};
-    const struct span_list reserved = {1, {{0x40300ff0, 0x40301000}}};
+    const struct cached_memory memory = {
+        0x40104000, {{0xd10ff020, 0xd1100001}, {0x40080000, 0x40300000}, {0x40100000, 0x40100004}}};
 
-    page_table_build(
-        &table, &(struct page_table_request){
-                    0x40104000, &banks, &reserved, {0x40000, 0x280000}, {0xd10ff020, 0xd1101000}});
-    for (uint32_t section = 0; section < 4096; section++) {
-        const bool cached =
-            section == 1 || section == 0x401 || section == 0x402 || section == 0x404;
+    page_table_build(&table, &memory);
+    for (uint32_t page = 0; page < 1U << 20; page++) {
+        const uint32_t section = table.section[page >> 8];
+        const bool cached = page == 0xd10ff || page == 0xd1100 || (page >= 0x40080 && page < 0x40300);
 
-        if (section == 0xd10 || section == 0xd11)
-            EQUAL(table.section[section], 0x40108001 + (section - 0xd10) * 0x400);
+        if (section % 4 == 1)
+            EQUAL(table.page[(section - 0x40108000) / 0x400][page % 256], page << 12 | (cached ? 0x47e : 0x33));
         else
-            EQUAL(table.section[section], section << 20 | (cached ? 0x11c0e : 0xc12));
+            EQUAL(section, page >> 8 << 20 | (cached ? 0x11c0e : 0xc12));
     }
-    EQUAL(table.page[0][254], 0xd10fe033);
-    EQUAL(table.page[0][255], 0xd10ff47e);
-    EQUAL(table.page[1][0], 0xd110047e);
-    EQUAL(table.page[1][1], 0xd1101033);
 }
 
-#define WINDOW      "w { compatible = \"marvell,pegmatite-smpboot-sram\"; reg = <0 0x20>; };"
-#define FIRMWARE    "psci { compatible = \"arm,psci-0.2\"; };"
-#define WISH(which) "chosen { squib,handoff = \"" which "\"; };"
+static struct plan plan_with(const char *cmdline, uint32_t base, uint32_t size)
+{
+    struct plan_request request = usual_request(base, size);
+    struct plan plan;
 
-TEST(the_handoff_follows_the_table)
+    ram.count = size != 0;
+    request.stage = span_at(0x40010000, STAGE_FOOTPRINT);
+    request.initrd.source = span_at(0x800000, 20 * MIB);
+    cmdline_apply(&request, cmdline);
+    CHECK(!plan_make(&plan, &request));
+    return plan;
+}
+
+TEST(mem_is_read_as_linux_reads_it)
 {
     static const struct {
-        const char *body;
-        enum handoff secure, non_secure;
+        const char *cmdline;
+        uint32_t size, start, end;
     } cases[] = {
-        {"", HANDOFF_NONE, HANDOFF_NONE},
-        {WINDOW, HANDOFF_MONITOR, HANDOFF_MAILBOX},
-        {FIRMWARE, HANDOFF_NONE, HANDOFF_FIRMWARE},
-        {WINDOW FIRMWARE, HANDOFF_MONITOR, HANDOFF_FIRMWARE},
-        {WINDOW FIRMWARE WISH("none"), HANDOFF_NONE, HANDOFF_NONE},
-        {WINDOW FIRMWARE WISH("window"), HANDOFF_MAILBOX, HANDOFF_MAILBOX},
-        {FIRMWARE WISH("psci"), HANDOFF_MONITOR, HANDOFF_FIRMWARE},
-        {WISH("window"), HANDOFF_NONE, HANDOFF_NONE},
+        {"mem=96M", 1024 * MIB, 0x40000000, 0x46000000},
+        {"a \"mem=0x6000000\"\tb", 1024 * MIB, 0x40000000, 0x46000000},
+        {"mem=\"98304k\"", 1024 * MIB, 0x40000000, 0x46000000},
+        {"mem=0140m", 1024 * MIB, 0x40000000, 0x46000000},
+        {"mem=96M", 0, 0x40000000, 0x46000000},
+        {"mem=256M@0x40000000", 0, 0x40000000, 0x50000000},
+        {"mem=64M@0x50000000 mem=64M@1344M", 1024 * MIB, 0x50000000, 0x58000000},
+        {"nomem=96M x=\"y mem=96M\" -- mem=96M", 1024 * MIB, 0x40000000, 0x80000000},
     };
-    const char *complaint;
 
     for (uint32_t index = 0; index < sizeof cases / sizeof cases[0]; index++) {
-        const struct board *board = board_from(cases[index].body, false);
-
         random_seed(index);
-        EQUAL(handoff_choose(board, WORLD_SECURE, false, &complaint), cases[index].secure);
-        EQUAL(handoff_choose(board, WORLD_HYP, false, &complaint), cases[index].non_secure);
+
+        const struct plan plan = plan_with(cases[index].cmdline, 0x40000000, cases[index].size);
+
+        CHECK(plan.ram.count == 1 && plan.unpack.start == cases[index].start);
+        EQUAL(plan.ram.span[0].start, cases[index].start);
+        EQUAL(plan.ram.span[0].end, cases[index].end);
+        CHECK(span_holds(plan.ram.span[0], plan.initrd.place));
+        CHECK(span_holds(plan.ram.span[0], plan.resident));
     }
-    EQUAL(handoff_choose(board_from("", true), WORLD_SECURE, true, &complaint), HANDOFF_MONITOR);
+}
+
+TEST(what_linux_will_set_aside_is_kept_clear)
+{
+    CHECK(plan_with("vmalloc=900M", 0x40000000, 1024 * MIB).initrd.place.end <= 0x46400000);
+    EQUAL(plan_with("crashkernel=64M@0x48000000", 0x40000000, 512 * MIB).initrd.place.start, 0x4c000000);
+    EQUAL(plan_with("cma=16M@0x48000000", 0x40000000, 512 * MIB).initrd.place.start, 0x49000000);
+    EQUAL(plan_with("elfcorehdr=8K@0x48000000", 0x40000000, 512 * MIB).initrd.place.start, 0x48002000);
+    CHECK(plan_with("cma=128M", 0x40000000, 256 * MIB).initrd.place.end <= 0x48000000);
+    /* A pool that leaves no room gives way. */
+    EQUAL(plan_with("cma=250M", 0x40000000, 256 * MIB).initrd.place.start, 0x48000000);
+}
+
+TEST(initrd_options_are_found_and_taken_off)
+{
+    const char *line = "initrd=1,2 a=\"b initrd=3,4\" initrd=file initrdmem=0x100,1K c -- initrd=5,6";
+    char room[CMDLINE_SIZE];
+    struct span named;
+
+    CHECK(cmdline_names_initrd(line, &named) && named.start == 0x100 && named.end == 0x500);
+    CHECK(strcmp(cmdline_without_initrd(line, room), "a=\"b initrd=3,4\" initrd=file c -- initrd=5,6") == 0);
+    CHECK(!cmdline_names_initrd(NULL, &named));
+}
+
+TEST(an_old_zimage_gets_a_window_that_starts_in_ram)
+{
+    struct plan_request request = usual_request(0x41000000, 512ULL * MIB);
+    struct plan plan;
+
+    CHECK(!plan_make(&plan, &request));
+    EQUAL(plan.unpack.start, 0x41000000);
+    request.unpacking.asks_tree = false;
+    CHECK(!plan_make(&plan, &request) && !plan.unpack_in_doubt);
+    EQUAL(plan.kernel.place.start, 0x4a000000);
+    ram.span[0].end = 0x48000000;
+    CHECK(!plan_make(&plan, &request) && plan.unpack_in_doubt);
+}
+
+TEST(a_zimage_is_kept_from_falling_back_on_a_disabled_bank)
+{
+    struct plan_request request = usual_request(0x41000000, 512ULL * MIB);
+    struct plan plan;
+
+    request.lowest_memory = 0x0e000000;
+    CHECK(!plan_make(&plan, &request));
+    EQUAL(plan.unpack.start, 0x48000000);
 }

@@ -11,9 +11,9 @@ static uint32_t line_size, line_read, reply_count, size;
 static char replies[100];
 static uint8_t received[256];
 
-int32_t console_get(uint32_t timeout_ms)
+int32_t console_get(struct deadline *deadline)
 {
-    CHECK(timeout_ms > 0);
+    CHECK(deadline->ticks_left > 0);
     return line_read < line_size ? line[line_read++] : SILENCE;
 }
 
@@ -79,4 +79,30 @@ TEST(a_sender_that_stops_or_cancels_ends_the_wait)
     line[line_size++] = 0x18;
     failure = xmodem_receive(received, sizeof received, &size);
     SAYS(failure, "cancelled");
+}
+
+TEST(noise_and_echoes_before_the_first_block_cost_no_try)
+{
+    for (uint32_t count = 0; count < 3000; count++)
+        line[line_size++] = "C\r\n\4squib: "[count % 11];
+    send_block(1, false);
+    line[line_size++] = 6;
+    send_block(2, true);
+    line[line_size++] = 6;
+    line[line_size++] = 4;
+    CHECK(!xmodem_receive(received, sizeof received, &size));
+    CHECK(strcmp(replies, "CAAA") == 0 && size == 256);
+}
+
+TEST(a_ymodem_batch_gives_its_first_file)
+{
+    for (uint32_t files = 1; files <= 2; files++) {
+        send_block(0, false);
+        send_block(1, false);
+        line[line_size++] = 4;
+        send_block(0, files == 1);
+        CHECK(!xmodem_receive(received, sizeof received, &size));
+        CHECK(size == 128 && received[0] == 0x55);
+    }
+    CHECK(strcmp(replies, "CACAACACACAACXX") == 0);
 }

@@ -1,16 +1,17 @@
 /* `squib check`: what is wrong with a tree's addresses. */
-#include "check.h"
 
 #include "board/pegmatite/quirk.h"
+#include "check_board.h"
+#include "check_cells.h"
+#include "findings.h"
 
 #include <fnmatch.h>
 #include <inttypes.h>
 
-static uint32_t findings[2];
 
 /* What the walk has passed on the way to the current node, by depth. */
 static struct ancestor {
-    bool in_use;
+    bool has_cells; /* its children describe parts of it, by offset */
     bool holds_devices; /* its children are sure to need CPU addresses */
     bool is_sram;
     bool is_mbus; /* Marvell's: a device lists every chip select, and a board maps those in use */
@@ -25,16 +26,17 @@ struct sram_child {
     uint64_t size;
 };
 
-void report_finding(enum severity severity, const char *subject, const char *finding)
+static bool is_non_volatile_memory(const struct dt_walk *walk)
 {
-    findings[severity]++;
-    printf("%s: %s: %s\n", severity == SEVERITY_ERROR ? "error" : "warning", subject, finding);
-}
+    static const char *const patterns[] = {"*fuse*", "*nvmem*", "*otp*", "*eeprom*", "*-sid", "*nvram*"};
+    const char *compatible = dt_string(walk->property[DT_COMPATIBLE]);
 
-void report_node(const struct dt_walk *walk, enum severity severity, const char *finding)
-{
-    report_finding(ancestors[walk->depth].in_use ? severity : SEVERITY_WARNING,
-                   path_of(walk, walk->node), finding);
+    for (size_t index = 0; index < sizeof patterns / sizeof patterns[0]; index++) {
+        if (fnmatch(patterns[index], walk->name, 0) == 0 ||
+            (compatible && fnmatch(patterns[index], compatible, 0) == 0))
+            return true;
+    }
+    return false;
 }
 
 static void note_ancestor(const struct dt_walk *walk)
@@ -44,8 +46,7 @@ static void note_ancestor(const struct dt_walk *walk)
     const bool is_root = walk->depth == 0;
 
     *self = (struct ancestor){
-        .in_use = (is_root || self[-1].in_use) &&
-                  (dt_walk_enabled(walk, false) || dt_walk_enabled(walk, true)),
+        .has_cells = is_non_volatile_memory(walk),
         .is_sram = dt_string_index(compatible, "mmio-sram") >= 0,
         .is_mbus = dt_string(compatible) && fnmatch("marvell,*mbus", dt_string(compatible), 0) == 0,
         .has_own_space =
@@ -66,7 +67,7 @@ static void check_unmapped(const struct dt_walk *walk, const struct dt_region *r
         if (walk->level[depth].ranges.size != 0 || (depth < walk->depth - 1 && bus->holds_devices))
             report_node(walk, SEVERITY_WARNING, finding);
     } else if (region->status == DT_NO_RANGES) {
-        if (bus->has_own_space ||
+        if (bus->has_own_space || (bus->has_cells && !bus->is_sram) ||
             dt_name_is(dt_name(walk->tree, region->stopped_at), "partitions") ||
             dt_name_is(walk->name, "partition"))
             return;
@@ -82,13 +83,16 @@ static void check_sram_child(const struct dt_walk *walk, const struct dt_region 
     struct sram_child **first = &ancestors[walk->depth - 1].children;
     struct sram_child *child = resize(NULL, sizeof *child);
 
-    for (const struct sram_child *other = *first; other; other = other->next) {
-        if (region->address - other->address < other->size ||
-            other->address - region->address < region->size)
-            report_node(walk, SEVERITY_ERROR,
-                        text("overlaps %s in the SRAM, at 0x%" PRIx64, other->path,
-                             region->address > other->address ? region->address : other->address));
-    }
+    const struct sram_child *other = *first;
+
+    /* One finding for each region, however many it overlaps. */
+    while (other && region->address - other->address >= other->size &&
+           other->address - region->address >= region->size)
+        other = other->next;
+    if (other)
+        report_node(walk, SEVERITY_ERROR,
+                    text("overlaps %s in the SRAM, at 0x%" PRIx64, other->path,
+                         region->address > other->address ? region->address : other->address));
     *child = (struct sram_child){*first, path_of(walk, walk->node), region->address, region->size};
     *first = child;
 }
@@ -141,18 +145,22 @@ static void check_node(const struct dt_walk *walk, bool quirks)
 
 int check_command(int argc, char **argv)
 {
-    const struct tree_input input = read_tree_operand(argc, argv, 1, "a DTB");
+    const struct tree_input input = read_tree_operand(argc, argv, 1, "a DTB", NULL);
     struct dt_walk walk;
 
     for (dt_walk_start(&walk, &input.tree); dt_walk_next(&walk);) {
+        findings_visit(&walk);
         note_ancestor(&walk);
         if (walk.depth > 0)
             check_node(&walk, input.quirks);
     }
     expect_sound_walk(&input, &walk);
     check_board(&input.tree);
-    printf("%s: %u error%s, %u warning%s\n", input.file.name, findings[SEVERITY_ERROR],
-           findings[SEVERITY_ERROR] == 1 ? "" : "s", findings[SEVERITY_WARNING],
-           findings[SEVERITY_WARNING] == 1 ? "" : "s");
-    return findings[SEVERITY_ERROR] > 0 ? EXIT_FOUND_FAULT : EXIT_SOUND;
+
+    const uint32_t errors = findings_count(SEVERITY_ERROR);
+    const uint32_t warnings = findings_count(SEVERITY_WARNING);
+
+    printf("%s: %u error%s, %u warning%s\n", input.file.name, errors, errors == 1 ? "" : "s",
+           warnings, warnings == 1 ? "" : "s");
+    return errors > 0 ? EXIT_FOUND_FAULT : EXIT_SOUND;
 }

@@ -1,5 +1,11 @@
-/* What the stage would find in a tree. It is the stage's own survey that is asked. */
-#include "check.h"
+#include "check_board.h"
+
+#include "boot/cores/handoff.h"
+#include "drivers/power/power.h"
+#include "findings.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 static void check_console(const struct board *board)
 {
@@ -50,6 +56,8 @@ static void check_start_method(const struct board *board)
         printf("start method: %s\n",
                problem_text(&board->tree,
                             (struct problem){starter->node, text("at 0x%x", starter->base[0])}));
+    else if (board->has_core_entries)
+        printf("start method: squib,entry\n");
     else if (firmware->driver == NULL && board->core_count > 1)
         report_finding(
             SEVERITY_WARNING, "start method",
@@ -58,6 +66,67 @@ static void check_start_method(const struct board *board)
                 board->core_count));
     else if (firmware->driver == NULL)
         printf("start method: none, and no secondary core needs one\n");
+}
+
+/* The stage goes by the MIDR. A cpu node that names no CPU is taken to have one that it knows. */
+static uint32_t needs_of_cpus(const struct board *board)
+{
+    static const char prefix[] = "arm,cortex-a";
+    const char *name =
+        board->core_count > 0 ? dt_get_string(&board->tree, board->core[0].node, "compatible") : NULL;
+
+    if (!name)
+        return CPU_IS_KNOWN;
+    return strncmp(name, prefix, sizeof prefix - 1) == 0
+               ? cpu_needs_of_cortex_a((uint32_t)strtoul(name + sizeof prefix - 1, NULL, 10))
+               : 0;
+}
+
+static bool can_control(const struct board *board, enum device_role role)
+{
+    struct sequence sequence;
+    const struct problem problem = power_prepare(&sequence, board, role);
+
+    if (problem.cause)
+        printf("power control: %s\n", problem_text(&board->tree, problem));
+    return sequence.count != 0;
+}
+
+/* Says nothing where squib would do all that it can. The entry state is the loader's secret. */
+static void check_handoff(const struct board *board)
+{
+    const bool has_firmware = board->device[ROLE_FIRMWARE].driver != NULL;
+    const struct handoff_facts facts = {.world = has_firmware ? WORLD_SVC : WORLD_SECURE,
+                                        .cpu_needs = needs_of_cpus(board)};
+    struct settings settings = {0};
+
+    settings_overrule(&settings, board);
+
+    const struct handoff_choice choice = handoff_choose(board, settings.wish, &facts);
+    const struct handoff_default *usual = &choice.by_default;
+
+    if (settings.wish_is_unknown || choice.complaint)
+        report_finding(SEVERITY_WARNING, "squib,handoff",
+                       choice.complaint ? choice.complaint : "not \"psci\", \"window\" or \"none\"");
+    if (settings.protocol == PROTOCOL_COUNT)
+        report_finding(SEVERITY_ERROR, "squib,protocol", "not \"trampoline\" or \"mailbox\"");
+    if (choice.was_wished)
+        printf("hand-off: %s, as squib,handoff asks\n", handoff_text(choice.handoff));
+    else if (choice.handoff == HANDOFF_FIRMWARE)
+        printf("hand-off: the PSCI firmware, and no core is touched; squib,handoff = \"psci\" or "
+               "--handoff psci asks for a roll call\n");
+    else if (usual->overrule || board->has_too_many_cores)
+        printf("hand-off, if entered secure: %s, because %s%s%s\n", handoff_text(choice.handoff),
+               usual->because, printable(usual->subject),
+               usual->overrule ? "; squib,handoff = \"psci\" or --handoff psci overrules this" : "");
+    if (choice.handoff != HANDOFF_MONITOR)
+        return;
+
+    const bool can_power_off = can_control(board, ROLE_POWER_OFF);
+    const char *shortfall = power_shortfall(board, can_power_off, can_control(board, ROLE_RESET));
+
+    if (shortfall)
+        printf("hand-off: %s" POWER_SHORTFALL_ADVICE "\n", shortfall);
 }
 
 void check_board(const struct dt_tree *tree)
@@ -73,4 +142,5 @@ void check_board(const struct dt_tree *tree)
     check_console(&board);
     check_ram(&board);
     check_start_method(&board);
+    check_handoff(&board);
 }

@@ -1,6 +1,7 @@
-/* The unit address is a second opinion on `reg`, and often shows what its author meant. */
+#include "check_cells.h"
+
 #include "board/pegmatite/quirk.h"
-#include "check.h"
+#include "findings.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -89,6 +90,30 @@ static const char *mend_text(const struct dt_walk *walk, struct dt_value reg, st
         path_of(walk, bus->node));
 }
 
+/* It may just as well name a later entry of `reg`, a window of `ranges`, or the CPU's address. */
+static bool names_another_address(const struct dt_walk *walk, const struct dt_reg *reg, uint64_t unit)
+{
+    const struct dt_level *self = &walk->level[walk->depth];
+    const uint32_t cells = self[-1].cells.address;
+    const struct dt_region first = dt_translate(walk, reg, 0);
+
+    if (first.status == DT_MAPPED && first.address == unit)
+        return true;
+    for (uint32_t entry = 1; entry < reg->value.size / 4 / reg->entry_cells; entry++) {
+        if (dt_number((const fdt32_t *)reg->value.data + (size_t)entry * reg->entry_cells, cells) == unit)
+            return true;
+    }
+    if (dt_cells_status(self->cells) != DT_MAPPED)
+        return false;
+    for (uint32_t window = 0; window < self->ranges.size / 4 / dt_window_cells(self); window++) {
+        const fdt32_t *entry = (const fdt32_t *)self->ranges.data + (size_t)window * dt_window_cells(self);
+
+        if (dt_number(entry + self->cells.address, cells) == unit)
+            return true;
+    }
+    return false;
+}
+
 bool check_cells(const struct dt_walk *walk, struct dt_reg reg)
 {
     const struct dt_level *bus = &walk->level[walk->depth - 1];
@@ -118,7 +143,7 @@ bool check_cells(const struct dt_walk *walk, struct dt_reg reg)
                     text("%s%s", cut_off ? "cut off: " : "", mend_text(walk, reg.value, meant)));
         return true;
     }
-    if (disagrees)
+    if (disagrees && !names_another_address(walk, &reg, unit))
         report_node(
             walk, SEVERITY_WARNING,
             text("the unit address disagrees with reg, which starts at 0x%" PRIx64, address));

@@ -156,7 +156,7 @@ static void explain_dma(const struct dt_walk *walk)
 
 int explain_command(int argc, char **argv)
 {
-    const struct tree_input input = read_tree_operand(argc, argv, 2, "a DTB and a PATH");
+    const struct tree_input input = read_tree_operand(argc, argv, 2, "a DTB and a PATH", NULL);
     struct dt_walk walk;
 
     find_node(&walk, &input, argv[argc - 1]);

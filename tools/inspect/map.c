@@ -146,19 +146,10 @@ static void print_map(struct rows *rows)
 
 int map_command(int argc, char **argv)
 {
-    static const struct option options[] = {{"tsv", no_argument, NULL, 't'},
-                                            {"strict", no_argument, NULL, 's'},
-                                            {"help", no_argument, NULL, 'h'},
-                                            {0}};
-    bool tsv = false, strict = false;
+    bool tsv = false;
+    const struct tree_input input = read_tree_operand(argc, argv, 1, "a DTB", &tsv);
     struct rows rows = {NULL, 0};
     struct dt_walk walk;
-
-    for (int option; (option = next_option(argc, argv, options)) != -1;) {
-        tsv |= option == 't';
-        strict |= option == 's';
-    }
-    const struct tree_input input = read_tree(expect_operands(argc, argv, 1, "a DTB")[0], strict);
 
     for (dt_walk_start(&walk, &input.tree); dt_walk_next(&walk);)
         add_rows(&rows, &walk, input.quirks, !tsv);

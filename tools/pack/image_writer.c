@@ -1,9 +1,9 @@
-/* Lays the stage, the slots and the rescue tree out as one image. */
-#include "fdt/hash.h"
-#include "pack.h"
+#include "image_writer.h"
 
-#include <endian.h>
-#include <string.h>
+#include "fdt/hash.h"
+#include "image_header.h"
+#include "tools/tree_input.h"
+#include "uimage.h"
 
 #define ERASED 0xffU
 
@@ -12,37 +12,6 @@
 
 extern const uint8_t stage_image[];
 extern const uint32_t stage_image_size;
-
-static void put_words(struct file *image, uint32_t offset, const void *words, size_t size)
-{
-    for (size_t at = 0; at < size; at += 4) {
-        uint32_t word;
-
-        memcpy(&word, (const uint8_t *)words + at, 4);
-        word = htole32(word);
-        memcpy(image->bytes + offset + at, &word, 4);
-    }
-}
-
-struct image_header read_image_header(const struct file *image)
-{
-    uint32_t words[sizeof(struct image_header) / 4];
-    struct image_header header;
-
-    for (uint32_t index = 0; index < sizeof words / 4; index++)
-        words[index] = word_in(image, IMAGE_HEADER_OFFSET + 4 * index);
-    memcpy(&header, words, sizeof header);
-    return header;
-}
-
-uint32_t stage_crc(const struct file *image, uint32_t stage_size)
-{
-    const uint32_t field = IMAGE_HEADER_OFFSET + offsetof(struct image_header, stage_crc);
-    const uint32_t zero = 0;
-    const uint32_t crc = hash_crc32(hash_crc32(0, image->bytes, field), &zero, 4);
-
-    return hash_crc32(crc, image->bytes + field + 4, stage_size - field - 4);
-}
 
 static uint32_t choose_boot_core(const struct board *board)
 {
@@ -76,12 +45,12 @@ static void find_working_memory(struct image_header *header, const struct file *
 
         if (span_size(work) == 0)
             continue;
-        header->flags = IMAGE_FLAG_FLASH;
+        header->flags |= IMAGE_FLAG_FLASH;
         header->boot_core = choose_boot_core(&board);
         header->work_address = work.start;
         header->bank_start = bank->start;
         header->bank_size = span_size(*bank);
-        if (board.device[ROLE_CONSOLE].driver == NULL)
+        if (!board.device[ROLE_CONSOLE].driver)
             warn(
                 "%s has no UART that squib knows: the board will boot silently, and without recovery",
                 file->name);
@@ -93,56 +62,74 @@ static void find_working_memory(struct image_header *header, const struct file *
         board.warning.cause ? text(" (%s)", problem_text(&tree, board.warning)) : "");
 }
 
-static struct image_extent add(struct file *image, const struct file *part, uint32_t alignment)
+struct image_header begin_image(const struct pack_options *options,
+                                const struct image_contents *contents)
+{
+    const struct file *tree = &contents->rescue_tree, *keys = &contents->keys;
+    struct image_header header = {
+        .magic = IMAGE_MAGIC,
+        .version = IMAGE_VERSION,
+        .flags = contents->flags | (options->settings.quiet ? IMAGE_FLAG_QUIET : 0) |
+                 (options->prefers_tree ? IMAGE_FLAG_PREFER_TREE : 0),
+        .rescue_crc = tree->size != 0 ? hash_crc32(0, tree->bytes, tree->size) : 0,
+        .stage_size = stage_image_size,
+        .wish = options->settings.wish,
+        .protocol = options->settings.protocol,
+        .timeout_ms = options->settings.timeout_ms,
+        .keys.size = keys->size,
+        .keys_crc = keys->size != 0 ? hash_crc32(0, keys->bytes, keys->size) : 0,
+    };
+
+    if (options->format == FORMAT_FLASH)
+        find_working_memory(&header, tree);
+    return header;
+}
+
+static struct image_extent add(struct file *image, struct file *part, uint32_t alignment)
 {
     pad_to(image, round_up(image->size, alignment), ERASED);
+
     const struct image_extent extent = {image->size, part->size};
 
-    if (part->size != 0)
-        append(image, part->bytes, part->size);
+    append_all(image, part);
     return extent;
 }
 
-static struct image_extent add_flash_slot(struct file *image, const struct file *fit,
-                                          const struct image_contents *contents)
+static struct image_extent add_flash_slot(struct file *image, struct file *fit,
+                                          const struct pack_options *options)
 {
-    struct image_extent slot = add(image, fit, contents->erase_size);
+    struct image_extent slot = add(image, fit, options->erase_size);
 
-    if (contents->slot_size != 0 && fit->size > contents->slot_size)
-        fail("%s has %u bytes, and does not fit a slot of %s", fit->name, fit->size,
-             size_text(contents->slot_size));
-    slot.size = contents->slot_size != 0 ? contents->slot_size
-                                         : (uint32_t)round_up(fit->size, contents->erase_size);
+    if (options->slot_size != 0 && slot.size > options->slot_size)
+        fail("%s has %u bytes, and does not fit a slot of %s", fit->name, slot.size,
+             size_text(options->slot_size));
+    slot.size = options->slot_size != 0 ? options->slot_size
+                                        : (uint32_t)round_up(slot.size, options->erase_size);
     pad_to(image, (uint64_t)slot.offset + slot.size, ERASED);
     return slot;
 }
 
-struct file write_image(const struct image_contents *contents)
+struct file write_image(struct image_header header, const struct pack_options *options,
+                        struct image_contents *contents)
 {
-    const bool flash = contents->format == FORMAT_FLASH;
-    struct image_header header = {
-        .magic = IMAGE_MAGIC, .version = IMAGE_VERSION, .stage_size = stage_image_size};
+    const bool flash = options->format == FORMAT_FLASH;
     struct file image = {.name = "the image"};
 
     append(&image, stage_image, stage_image_size);
     pad_to(&image, STAGE_FOOTPRINT, ERASED);
-    /* In flash the rescue tree shares the stage's erase blocks, which an update never touches. */
-    if (flash) {
-        find_working_memory(&header, &contents->rescue_tree);
+    /* In flash these two share the stage's erase blocks, which an update never touches. */
+    if (contents->keys.size != 0)
+        header.keys = add(&image, &contents->keys, 8);
+    if (flash)
         header.rescue_tree = add(&image, &contents->rescue_tree, 8);
-    }
     for (uint32_t index = 0; index < contents->slot_count; index++)
-        header.slot[index] = flash ? add_flash_slot(&image, &contents->slots[index], contents)
+        header.slot[index] = flash ? add_flash_slot(&image, &contents->slots[index], options)
                                    : add(&image, &contents->slots[index], 8);
     if (!flash)
         header.rescue_tree = add(&image, &contents->rescue_tree, 8);
     pad_to(&image, round_up(image.size, 8), ERASED);
-    header.rescue_crc =
-        hash_crc32(0, image.bytes + header.rescue_tree.offset, header.rescue_tree.size);
-
-    put_words(&image, ZIMAGE_END_OFFSET, &image.size, 4);
-    put_words(&image, IMAGE_HEADER_OFFSET, &header, sizeof header);
-    header.stage_crc = stage_crc(&image, header.stage_size);
-    put_words(&image, IMAGE_HEADER_OFFSET, &header, sizeof header);
-    return contents->format == FORMAT_UIMAGE ? wrap_uimage(&image, contents->load) : image;
+    write_image_header(&image, header);
+    if (options->format == FORMAT_UIMAGE)
+        wrap_uimage(&image, options->load);
+    return image;
 }

@@ -1,11 +1,10 @@
 #include "options.h"
 
 #include "fdt/hash.h"
+#include "numbers.h"
+#include "tools/arguments.h"
 
-#include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 #define DEFAULT_ERASE_SIZE (256 * KIB)
@@ -20,9 +19,16 @@ enum {
     ERASE_SIZE,
     SLOT_SIZE,
     OUTPUT,
-    SINGLE_COUNT,
+    SIGN,
+    HANDOFF, /* from here to KEY, they go into the image's header */
+    PROTOCOL,
+    TIMEOUT,
+    QUIET,
+    PREFER_DTB,
+    KEY, /* from here on, they may be repeated */
     DTB,
-    FIT
+    FIT,
+    OPTION_COUNT,
 };
 
 static const struct option known[] = {
@@ -35,130 +41,156 @@ static const struct option known[] = {
     {"erase-size", required_argument, NULL, ERASE_SIZE},
     {"slot-size", required_argument, NULL, SLOT_SIZE},
     {"output", required_argument, NULL, OUTPUT},
+    {"sign", required_argument, NULL, SIGN},
+    {"handoff", required_argument, NULL, HANDOFF},
+    {"protocol", required_argument, NULL, PROTOCOL},
+    {"timeout-ms", required_argument, NULL, TIMEOUT},
+    {"quiet", no_argument, NULL, QUIET},
+    {"prefer-dtb", no_argument, NULL, PREFER_DTB},
+    {"key", required_argument, NULL, KEY},
     {"dtb", required_argument, NULL, DTB},
     {"fit", required_argument, NULL, FIT},
     {"help", no_argument, NULL, 'h'},
+    /* Scripts may use these abbreviations, which other options would make ambiguous. */
+    {"k", required_argument, NULL, KERNEL},
+    {"ke", required_argument, NULL, KERNEL},
+    {"s", required_argument, NULL, SLOT_SIZE},
+    {"ha", required_argument, NULL, HASH},
     {0},
 };
 
-static uint32_t parse_size(const char *option, const char *value)
+/* The position of the value among `names`, from `first` on. */
+static uint32_t parse_choice(int option, const char *value, const char *const *names,
+                             uint32_t first, uint32_t count)
 {
-    char *unit;
-    const uint64_t number = strtoull(value, &unit, strncasecmp(value, "0x", 2) == 0 ? 16 : 10);
-    const uint64_t scale = toupper(*unit) == 'K' ? KIB : toupper(*unit) == 'M' ? MIB : 1;
-    const char *rest = unit + (scale != 1);
+    const char *offered = names[first];
 
-    if (!isdigit(*value) || (*rest != '\0' && (scale == 1 || strcmp(rest, "iB") != 0)) ||
-        number == 0 || number > 1024ULL * MIB / scale || number * scale % 8 != 0)
-        fail("--%s %s: give a multiple of 8 up to 1024M, such as 0x40000, 256K or 16M", option,
-             value);
-    return (uint32_t)(number * scale);
-}
-
-static bool read_number(const char *value, int base, uint32_t *number)
-{
-    char *end;
-    const uint64_t whole = strtoull(value, &end, base);
-
-    *number = (uint32_t)whole;
-    return isxdigit(*value) && *end == '\0' && whole <= UINT32_MAX;
-}
-
-/* U-Boot reads a bare number as hex and C as decimal. Where both could be meant, neither is. */
-static uint32_t parse_address(const char *value)
-{
-    uint32_t hex, decimal;
-    const bool is_hex = read_number(value, 16, &hex);
-    const bool is_decimal = read_number(value, 10, &decimal);
-    const uint32_t address = is_hex ? hex : decimal;
-
-    if (is_hex ? is_decimal && hex != decimal : !is_decimal)
-        fail("--load %s: give a 32-bit address in hex with 0x, such as 0x02000000", value);
-    if (address % 4 != 0)
-        fail("--load %s: the address must be a multiple of 4", value);
-    return address;
-}
-
-static enum format parse_format(const char *value)
-{
-    static const char *const names[] = {"zimage", "uimage", "flash", "fit"};
-
-    for (enum format format = FORMAT_ZIMAGE; format <= FORMAT_FIT; format++) {
-        if (strcasecmp(value, names[format]) == 0)
-            return format;
+    for (uint32_t index = first; index < count; index++) {
+        if (strcmp(tidied(value), names[index]) == 0)
+            return index;
+        if (index > first)
+            offered = text("%s%s%s", offered, index + 1 < count ? ", " : " or ", names[index]);
     }
-    fail("--format %s: choose zimage, uimage, flash or fit", value);
+    fail("--%s %s: choose %s", known[option].name, value, offered);
 }
 
-static void check_together(const struct pack_options *options, const char *const *given)
+static const char *parse_hash(const char *value)
 {
-    if (!options->kernel == (options->fit_count == 0))
+    char *name = tidied(value);
+    char *dash = strchr(name, '-');
+
+    if (dash)
+        memmove(dash, dash + 1, strlen(dash));
+    if (!hash_find(name))
+        fail("--hash %s: choose crc32, sha1 or sha256", value);
+    return name;
+}
+
+static void check_inputs(const struct pack_options *options, const char *const *given)
+{
+    const size_t fits = options->fits.count;
+
+    if (fits > IMAGE_SLOT_COUNT)
+        fail("an image has two slots, so it takes at most two --fit");
+    if (!options->kernel == (fits == 0))
         fail("pack needs either --kernel FILE or --fit FILE");
-    if (options->fit_count > 0 && (given[INITRD] || given[CMDLINE] || given[HASH]))
+    if (fits > 0 && (given[INITRD] || given[CMDLINE] || given[HASH]))
         fail("--initrd, --cmdline and --hash go with --kernel; a FIT brings its own");
-    if (options->fit_count > 0 && options->tree_count > (options->format == FORMAT_FIT ? 0 : 1))
+    if (fits > 0 && options->trees.count > (options->format == FORMAT_FIT ? 0 : 1))
         fail("with --fit, an image takes one --dtb, for FITs that have no tree");
-    if (options->fit_count > 1 && options->format == FORMAT_FIT)
+    if (fits > 1 && options->format == FORMAT_FIT)
         fail("--format fit writes one slot, so it takes one --fit");
+    if (options->signing_key && strcmp(options->hash, "sha256") != 0)
+        fail("--sign needs --hash sha256: a signature is no stronger than the hashes under it");
+}
+
+static void check_format(const struct pack_options *options, const char *const *given)
+{
     if (!given[LOAD] == (options->format == FORMAT_UIMAGE))
         fail("--format uimage and --load ADDRESS go together");
     if ((given[ERASE_SIZE] || given[SLOT_SIZE]) && options->format != FORMAT_FLASH)
         fail("--erase-size and --slot-size go with --format flash");
     if (options->slot_size % options->erase_size != 0)
-        fail("--slot-size must be a multiple of the erase size, %s",
+        fail("--slot-size must be a multiple of the erase size, %s; write hex with 0x",
              size_text(options->erase_size));
-    if (!hash_find(options->hash))
-        fail("--hash %s: choose crc32, sha1 or sha256", options->hash);
+    for (int option = HANDOFF; option <= KEY && options->format == FORMAT_FIT; option++) {
+        if (given[option])
+            fail("--%s is kept with the stage, which --format fit leaves out: give it when you pack "
+                 "the image", known[option].name);
+    }
 }
 
-static void protect_input(const char *input, const char *output)
+static void protect_inputs(const struct words *inputs, const char *output)
 {
+    bool reads_standard_input = false;
     struct stat in, out;
 
-    if (input && stat(input, &in) == 0 && stat(output, &out) == 0 && in.st_dev == out.st_dev &&
-        in.st_ino == out.st_ino)
-        fail("%s is both an input and the output", output);
+    for (size_t index = 0; index < inputs->count; index++) {
+        const char *input = inputs->word[index];
+
+        if (strcmp(input, "-") == 0 && reads_standard_input)
+            fail("only one file can come from standard input");
+        reads_standard_input |= strcmp(input, "-") == 0;
+        if (stat(input, &in) == 0 && stat(output, &out) == 0 && in.st_dev == out.st_dev &&
+            in.st_ino == out.st_ino)
+            fail("%s is both an input and the output", output);
+    }
+}
+
+static void parse_values(struct pack_options *options, const char *const *given)
+{
+    static const char *const formats[] = {"zimage", "uimage", "flash", "fit"};
+    struct settings *settings = &options->settings;
+
+    options->kernel = given[KERNEL];
+    options->initrd = given[INITRD];
+    options->cmdline = given[CMDLINE];
+    options->output = given[OUTPUT];
+    options->signing_key = given[SIGN];
+    options->prefers_tree = given[PREFER_DTB] != NULL;
+    options->hash = given[HASH] ? parse_hash(given[HASH]) : given[SIGN] ? "sha256" : "crc32";
+    options->load = given[LOAD] ? parse_address(given[LOAD]) : 0;
+    options->erase_size =
+        given[ERASE_SIZE] ? parse_erase_size(given[ERASE_SIZE]) : DEFAULT_ERASE_SIZE;
+    options->slot_size = given[SLOT_SIZE] ? parse_size("slot-size", given[SLOT_SIZE]) : 0;
+    settings->timeout_ms = given[TIMEOUT] ? parse_milliseconds(given[TIMEOUT]) : 0;
+    settings->quiet = given[QUIET] != NULL;
+    if (given[FORMAT])
+        options->format = (enum format)parse_choice(FORMAT, given[FORMAT], formats, 0, 4);
+    if (given[HANDOFF])
+        settings->wish = (enum wish)parse_choice(HANDOFF, given[HANDOFF], wish_names, 1, WISH_COUNT);
+    if (given[PROTOCOL])
+        settings->protocol = (enum protocol)parse_choice(PROTOCOL, given[PROTOCOL], protocol_names,
+                                                         1, PROTOCOL_COUNT);
 }
 
 struct pack_options parse_pack_options(int argc, char **argv)
 {
-    struct pack_options options = {.trees = resize(NULL, (size_t)argc * sizeof(char *))};
-    const char *given[SINGLE_COUNT] = {0};
+    struct pack_options options = {0};
+    const char *given[OPTION_COUNT] = {0};
+    struct words inputs = {0};
 
     for (int option; (option = next_option(argc, argv, known)) != -1;) {
+        if (option == 'I') {
+            add_word(&options.include_folders, optarg);
+            continue;
+        }
         option = option == 'o' ? OUTPUT : option;
-        if (option == DTB)
-            options.trees[options.tree_count++] = optarg;
-        else if (option == FIT && options.fit_count == IMAGE_SLOT_COUNT)
-            fail("an image has two slots, so it takes at most two --fit");
-        else if (option == FIT)
-            options.fits[options.fit_count++] = optarg;
-        else if (given[option])
+        if (given[option] && option < KEY)
             fail("--%s is given twice", known[option].name);
-        else
-            given[option] = optarg;
+        given[option] = optarg ? optarg : "";
+        if (option >= KEY)
+            add_word(option == KEY ? &options.keys : option == DTB ? &options.trees : &options.fits,
+                     given[option]);
+        if (option >= KEY || option == KERNEL || option == INITRD || option == SIGN)
+            add_word(&inputs, given[option]);
     }
     expect_operands(argc, argv, 0, "");
-
-    options.kernel = given[KERNEL];
-    options.initrd = given[INITRD];
-    options.cmdline = given[CMDLINE];
-    options.output = given[OUTPUT];
-    options.hash = given[HASH] ? given[HASH] : "crc32";
-    options.format = given[FORMAT] ? parse_format(given[FORMAT]) : FORMAT_ZIMAGE;
-    options.load = given[LOAD] ? parse_address(given[LOAD]) : 0;
-    options.erase_size =
-        given[ERASE_SIZE] ? parse_size("erase-size", given[ERASE_SIZE]) : DEFAULT_ERASE_SIZE;
-    options.slot_size = given[SLOT_SIZE] ? parse_size("slot-size", given[SLOT_SIZE]) : 0;
-    check_together(&options, given);
+    parse_values(&options, given);
+    check_inputs(&options, given);
+    check_format(&options, given);
     if (!options.output)
         fail("pack needs -o FILE");
-
-    protect_input(options.kernel, options.output);
-    protect_input(options.initrd, options.output);
-    for (uint32_t index = 0; index < options.tree_count; index++)
-        protect_input(options.trees[index], options.output);
-    for (uint32_t index = 0; index < options.fit_count; index++)
-        protect_input(options.fits[index], options.output);
+    protect_inputs(&inputs, options.output);
     return options;
 }

@@ -2,23 +2,29 @@
 #ifndef SQUIB_TOOLS_PACK_OPTIONS_H
 #define SQUIB_TOOLS_PACK_OPTIONS_H
 
-#include "pack.h"
+#include "boot/image.h"
+#include "tools/tool.h"
+
+enum format { FORMAT_ZIMAGE, FORMAT_UIMAGE, FORMAT_FLASH, FORMAT_FIT };
 
 /* Paths and texts are NULL where they were not given. */
 struct pack_options {
     const char *kernel;
     const char *initrd;
-    const char **trees;
-    uint32_t tree_count;
-    const char *fits[IMAGE_SLOT_COUNT];
-    uint32_t fit_count;
+    struct words trees;
+    struct words fits;
+    struct words keys;
+    struct words include_folders;
+    const char *signing_key;
     const char *cmdline;
     const char *hash;
     const char *output;
     enum format format;
     uint32_t load;
     uint32_t erase_size;
-    uint32_t slot_size;
+    uint32_t slot_size; /* 0 for what each slot needs */
+    struct settings settings;
+    bool prefers_tree;
 };
 
 /* Stops on options that contradict each other. */

@@ -1,158 +1,213 @@
 /* `squib pack`: checks every input, and only then writes the image. */
-#include "options.h"
+#include "boot/plan/cmdline.h"
+#include "fit_check.h"
+#include "fit_editor.h"
+#include "fit_mend.h"
+#include "fit_sign.h"
+#include "fit_writer.h"
+#include "foresee.h"
+#include "image_writer.h"
+#include "keys.h"
+#include "look.h"
 
 #include <string.h>
 
-#define LINUX_CMDLINE_SIZE 1024U
-
-static struct file read_kernel(const char *path)
+/* A zImage puts an appended tree before the loader's, and so does the image that replaces it. */
+static void use_kernels_tree(struct fit_contents *fit, const struct pack_options *options,
+                             struct image_contents *image)
 {
-    const struct file kernel = read_file(path);
-    const enum file_kind kind = file_kind(&kernel);
-    const uint32_t length =
-        word_in(&kernel, ZIMAGE_END_OFFSET) - word_in(&kernel, ZIMAGE_START_OFFSET);
+    const struct kernel_input *kernel = &fit->kernel;
 
-    if (kind == FILE_BINARY)
-        warn("%s is no zImage; it must be raw ARM code that runs at any address", kernel.name);
-    else if (kind != FILE_ZIMAGE && kind != FILE_SQUIB_IMAGE)
-        fail_as_wrong_kind(&kernel, "a 32-bit ARM kernel");
-    else if (length > kernel.size)
-        fail("%s is cut off: its header says %u bytes, and it has %u", kernel.name, length,
-             kernel.size);
-    else if (word_in(&kernel, length) == __builtin_bswap32(FDT_MAGIC))
-        warn("%s has a tree appended; a kernel that uses it will not see what squib adds",
-             kernel.name);
-    return kernel;
-}
-
-static struct file read_initrd(const char *path)
-{
-    const struct file initrd = read_file(path);
-    const enum file_kind kind = file_kind(&initrd);
-
-    if (kind == FILE_EMPTY || kind == FILE_ZIMAGE || kind == FILE_TREE || kind == FILE_FIT)
-        fail_as_wrong_kind(&initrd, "an initrd");
-    return initrd;
-}
-
-/* Padding is dropped: the stage needs no spare room, and QEMU's trees claim 1 MiB. */
-static struct file trimmed_tree(const char *name, struct dt_value blob)
-{
-    struct file tree = {.name = name};
-    const char *fault = tree_fault(blob);
-
-    if (fault)
-        fail("%s: %s", name, fault);
-    append(&tree, blob.data, blob.size);
-
-    const uint32_t structure_end = fdt_off_dt_struct(tree.bytes) + fdt_size_dt_struct(tree.bytes);
-    const uint32_t strings_end = fdt_off_dt_strings(tree.bytes) + fdt_size_dt_strings(tree.bytes);
-    if (fdt_off_mem_rsvmap(tree.bytes) < fdt_off_dt_struct(tree.bytes))
-        fdt_set_totalsize(tree.bytes, structure_end > strings_end ? structure_end : strings_end);
-    tree.size = fdt_totalsize(tree.bytes);
-    return tree;
-}
-
-static struct tree_input *read_trees(const struct pack_options *options)
-{
-    struct tree_input *trees = resize(NULL, (options->tree_count + 1) * sizeof *trees);
-
-    for (uint32_t index = 0; index < options->tree_count; index++) {
-        struct tree_input *each = &trees[index];
-
-        *each = read_tree(options->trees[index], false);
-        each->file =
-            trimmed_tree(each->file.name, (struct dt_value){each->file.bytes, each->file.size});
+    if (fit->tree_count != 0) {
+        warn("%s is dropped, since --dtb gives another", kernel->tree.name);
+        return;
     }
-    return trees;
+    fit->trees = &kernel->tree;
+    fit->tree_count = 1;
+    image->flags |= IMAGE_FLAG_PREFER_TREE;
+    inform("%s is packed%s", kernel->tree.name,
+           options->format == FORMAT_FIT ? "; a loader's tree wins unless the image has --prefer-dtb"
+                                         : ", and replaces a loader's as with --prefer-dtb");
 }
 
-static struct file build_fit(const struct pack_options *options, struct tree_input *trees)
+static struct file build_fit(const struct pack_options *options, const struct file *trees,
+                             struct image_contents *image)
 {
-    struct fit_contents contents = {.kernel = read_kernel(options->kernel),
-                                    .trees = trees,
-                                    .tree_count = options->tree_count,
-                                    .cmdline = options->cmdline,
-                                    .hash = options->hash};
+    struct fit_contents fit = {.kernel = read_kernel(options->kernel),
+                               .trees = trees,
+                               .tree_count = options->trees.count,
+                               .cmdline = options->cmdline,
+                               .hash = options->hash};
+    struct span named;
 
-    if (options->initrd)
-        contents.initrd = read_initrd(options->initrd);
-    if (options->cmdline && strlen(options->cmdline) >= LINUX_CMDLINE_SIZE)
-        warn("32-bit ARM Linux reads only the first %u bytes of the command line",
-             LINUX_CMDLINE_SIZE - 1);
-    return write_fit(&contents);
+    fit.initrd = options->initrd ? read_initrd(options->initrd) : fit.kernel.initrd;
+    if (fit.kernel.tree.size != 0)
+        use_kernels_tree(&fit, options, image);
+    if (options->cmdline && strlen(options->cmdline) >= CMDLINE_SIZE)
+        warn("32-bit ARM Linux reads only the first %u bytes of the command line", CMDLINE_SIZE - 1);
+    if (fit.initrd.size != 0 && cmdline_names_initrd(options->cmdline, &named))
+        warn("the stage will take initrd= off the command line, so that the packed initrd is used");
+    return write_fit(&fit);
 }
 
-static bool lacks_hashes(const struct fit *fit)
+static struct file read_fit(const char *path, const struct pack_options *options)
 {
-    for (dt_node image = dt_first_child(&fit->tree, fit->images); image != DT_NO_NODE;
-         image = dt_next_sibling(&fit->tree, image)) {
-        if (fit_hash_from(fit, dt_first_child(&fit->tree, image)) == DT_NO_NODE)
-            return true;
-    }
-    return false;
-}
-
-/* Seals a FIT, and refuses what the stage would refuse. Returns the tree that it boots with. */
-static struct dt_value admit_fit(struct file *file)
-{
-    const enum file_kind kind = file_kind(file);
-    dt_node verified[FIT_PART_COUNT] = {0};
-    struct fit_configuration configuration;
-    struct fit fit;
+    struct file file = read_file(path);
+    const enum file_kind kind = file_kind(&file);
 
     if (kind != FILE_FIT && kind != FILE_TREE)
-        fail_as_wrong_kind(file, "a FIT");
-    if (!fit_open(&fit, file->bytes, file->size) || !fit_verify_seal(&fit))
-        fail("%s: %s", file->name, fit_fault_text(&fit));
-    /* Data that is cut off must be seen now, before the seal's bytes follow it. */
-    for (dt_node image = dt_first_child(&fit.tree, fit.images); image != DT_NO_NODE;
-         image = dt_next_sibling(&fit.tree, image)) {
-        if (!fit_image_data(&fit, image).data)
-            fail("%s: %s has its data missing or cut off", file->name,
-                 printable(dt_name(&fit.tree, image)));
-    }
-    const bool hashless = lacks_hashes(&fit);
-    if (hashless)
-        warn(
-            "%s has images without a hash; one CRC-32 will cover the whole FIT, which is slower to check",
-            file->name);
-    seal_fit(file, &fit, hashless ? FIT_SEAL_WHOLE : FIT_SEAL_METADATA);
+        fail_as_wrong_kind(&file, "a FIT");
 
-    const char *fault = NULL;
-    for (dt_node node = dt_first_child(&fit.tree, fit.configurations); node != DT_NO_NODE && !fault;
-         node = dt_next_sibling(&fit.tree, node))
-        fault = configuration_fault(&fit, node, &configuration, verified);
-    if (!fault &&
-        !fit_read_configuration(&fit, fit_choose(&fit, (struct dt_value){NULL, 0}), &configuration))
-        fault = fit_fault_text(&fit);
+    struct fit fit = open_fit(&file);
+
+    if (!fit_verify_seal(&fit))
+        fail("%s: %s", file.name, fit_fault_text(&fit));
+    /* Data that is cut off must be seen now, before the seal's bytes follow it. */
+    FOR_EACH_CHILD(image, &fit.tree, fit.images) {
+        if (!fit_image_data(&fit, image).data)
+            fail("%s has its data missing or cut off", fit_image_file(&file, &fit, image).name);
+    }
+    mend_fit(&file, options->format == FORMAT_FIT, options->signing_key != NULL);
+    return file;
+}
+
+static enum fit_seal choose_seal(const struct file *file)
+{
+    const struct fit fit = open_fit(file);
+
+    FOR_EACH_CHILD(image, &fit.tree, fit.images) {
+        if (fit_first_hash(&fit, image) == DT_NO_NODE) {
+            warn("%s has images without a hash; one CRC-32 will cover the whole FIT", file->name);
+            return FIT_SEAL_WHOLE;
+        }
+    }
+    return FIT_SEAL_METADATA;
+}
+
+/* A FIT has one note, so it gets one only if all its kernels are alike. */
+static enum fit_note look_at_kernels(const struct file *file, const char *only_name)
+{
+    const struct fit fit = open_fit(file);
+    enum fit_note common = FIT_NO_NOTE;
+    bool is_first = true;
+
+    FOR_EACH_CHILD(image, &fit.tree, fit.images) {
+        const char *type = dt_get_string(&fit.tree, image, "type");
+        struct file kernel = fit_image_file(file, &fit, image);
+
+        if (!type || strncmp(type, "kernel", 6) != 0)
+            continue;
+        kernel.name = only_name ? only_name : kernel.name;
+        if (file_kind(&kernel) == FILE_TEXT)
+            fail_as_wrong_kind(&kernel, "a 32-bit ARM kernel");
+
+        const enum fit_note note = look_inside(&kernel);
+
+        if (!is_first && note != common) {
+            warn("%s has kernels that start cores in different ways; choose with --handoff",
+                 file->name);
+            return FIT_NO_NOTE;
+        }
+        common = note;
+        is_first = false;
+    }
+    return common;
+}
+
+/* Refuses what the stage would refuse. Returns the default configuration. */
+static struct fit_configuration check_slot(const struct file *file, const struct file *keys)
+{
+    struct fit_checker checker = {.fit = open_fit(file), .keys = {keys->bytes, keys->size}};
+    struct fit_configuration chosen, other;
+    const dt_node by_default = fit_choose(&checker.fit, (struct dt_value){NULL, 0});
+    const char *fault = configuration_fault(&checker, by_default, &chosen);
+
+    FOR_EACH_CHILD(node, &checker.fit.tree, checker.fit.configurations) {
+        if (!fault && node != by_default && fit_has_kernel(&checker.fit, node))
+            fault = configuration_fault(&checker, node, &other);
+    }
     if (fault)
-        fail("%s: %s", file->name, fault);
-    return configuration.part[FIT_TREE].data;
+        fail("%s: %s%s", file->name, fault,
+             strstr(fault, "is not signed") ? "; with --key, sign it by --sign or mkimage -k" : "");
+    return chosen;
+}
+
+/* Anything but a flash image may get another tree from its loader. */
+static void check_plan(const struct file *file, const struct fit_configuration *configuration,
+                       const struct image_header *header, const struct file *rescue_tree)
+{
+    const struct fit fit = open_fit(file);
+    const char *problem;
+    struct plan plan;
+
+    if (!foresee_plan(&plan, &problem, header, &fit, configuration,
+                      (struct dt_value){rescue_tree->bytes, rescue_tree->size}) ||
+        !problem)
+        return;
+    if (header->flags & IMAGE_FLAG_FLASH)
+        fail("%s: no memory plan: %s; squib check shows the RAM that its tree gives", file->name,
+             problem);
+    warn("%s: no memory plan with the packed tree's RAM: %s", file->name, problem);
+}
+
+static struct fit_configuration finish_slot(struct file *file, const struct pack_options *options,
+                                            struct image_contents *image)
+{
+    if (options->signing_key)
+        sign_fit(file, options->signing_key);
+
+    const enum fit_seal seal = choose_seal(file);
+
+    seal_fit(file, seal, FIT_NO_NOTE);
+    check_slot(file, &image->keys);
+
+    const enum fit_note note = look_at_kernels(file, options->kernel);
+
+    seal_fit(file, seal, note);
+    if (note == FIT_KNOWS_WINDOW || note == FIT_LINUX_WITHOUT_PSCI)
+        image->flags |= IMAGE_FLAG_TRUST_NOTES;
+
+    struct fit fit = open_fit(file);
+    struct fit_configuration chosen;
+
+    fit_read_configuration(&fit, fit_choose(&fit, (struct dt_value){NULL, 0}), &chosen);
+    return chosen;
 }
 
 int pack_command(int argc, char **argv)
 {
     const struct pack_options options = parse_pack_options(argc, argv);
-    struct tree_input *trees = read_trees(&options);
-    struct image_contents image = {.format = options.format,
-                                   .slot_count = options.kernel ? 1 : options.fit_count,
-                                   .load = options.load,
-                                   .erase_size = options.erase_size,
-                                   .slot_size = options.slot_size};
+    struct file *trees = resize(NULL, (options.trees.count + 1) * sizeof *trees);
+    struct image_contents image = {.slot_count = options.kernel ? 1 : (uint32_t)options.fits.count,
+                                   .keys = read_public_keys(&options.keys)};
+    struct fit_configuration chosen[IMAGE_SLOT_COUNT];
 
-    if (options.tree_count > 0)
-        image.rescue_tree = trees[0].file;
+    for (size_t index = 0; index < options.trees.count; index++)
+        trees[index] = read_board_tree(options.trees.word[index], &options.include_folders);
+    if (options.trees.count > 0)
+        image.rescue_tree = trees[0];
     for (uint32_t index = 0; index < image.slot_count; index++) {
-        image.slots[index] =
-            options.kernel ? build_fit(&options, trees) : read_file(options.fits[index]);
+        struct file *slot = &image.slots[index];
 
-        const struct dt_value tree = admit_fit(&image.slots[index]);
-        if (tree.data && image.rescue_tree.size == 0)
-            image.rescue_tree = trimmed_tree(image.slots[index].name, tree);
+        *slot = options.kernel ? build_fit(&options, trees, &image)
+                               : read_fit(options.fits.word[index], &options);
+        chosen[index] = finish_slot(slot, &options, &image);
+        if (chosen[index].part[FIT_TREE].name && image.rescue_tree.size == 0)
+            image.rescue_tree = trimmed_tree(slot->name, chosen[index].part[FIT_TREE].data);
     }
+    if (options.prefers_tree && image.rescue_tree.size == 0)
+        fail("--prefer-dtb needs a tree to prefer: give --dtb FILE, or a FIT that has one");
+    if (options.settings.wish != WISH_DEFAULT)
+        inform("the hand-off is %s, as asked", wish_names[options.settings.wish]);
 
-    const struct file output = options.format == FORMAT_FIT ? image.slots[0] : write_image(&image);
+    const struct image_header header = begin_image(&options, &image);
+
+    for (uint32_t index = 0; index < image.slot_count; index++)
+        check_plan(&image.slots[index], &chosen[index], &header, &image.rescue_tree);
+
+    const struct file output =
+        options.format == FORMAT_FIT ? image.slots[0] : write_image(header, &options, &image);
+
     write_file(options.output, &output);
     return EXIT_SOUND;
 }

@@ -1,12 +1,12 @@
-/* U-Boot's legacy header, for `bootm`. */
+#include "uimage.h"
+
 #include "fdt/hash.h"
-#include "pack.h"
 
 #include <string.h>
 
 #define UIMAGE_MAGIC 0x27051956U
 
-enum { OS_LINUX = 5, ARCH_ARM = 2, TYPE_KERNEL = 2, COMPRESSION_NONE = 0 };
+enum { OS_LINUX = 5, ARCH_ARM = 2 };
 
 struct uimage_header {
     fdt32_t magic, header_crc, time, size, load, entry, data_crc;
@@ -20,51 +20,80 @@ static fdt32_t header_crc(struct uimage_header header)
     return cpu_to_fdt32(hash_crc32(0, &header, sizeof header));
 }
 
-struct file wrap_uimage(const struct file *image, uint32_t load)
+void wrap_uimage(struct file *image, uint32_t load)
 {
-    struct file file = {.name = image->name};
+    const uint32_t size = image->size;
     struct uimage_header header = {
         .magic = cpu_to_fdt32(UIMAGE_MAGIC),
-        .time = cpu_to_fdt32(pack_time()),
-        .size = cpu_to_fdt32(image->size),
+        .time = cpu_to_fdt32(build_time()),
+        .size = cpu_to_fdt32(size),
         .load = cpu_to_fdt32(load),
         .entry = cpu_to_fdt32(load),
-        .data_crc = cpu_to_fdt32(hash_crc32(0, image->bytes, image->size)),
+        .data_crc = cpu_to_fdt32(hash_crc32(0, image->bytes, size)),
         .os = OS_LINUX,
         .arch = ARCH_ARM,
-        .type = TYPE_KERNEL,
-        .compression = COMPRESSION_NONE,
+        .type = UIMAGE_KERNEL,
         .name = "squib " SQUIB_VERSION,
     };
 
-    if (image->size - 1 > UINT32_MAX - load)
-        fail("--load 0x%x: the image's %u bytes would reach past 4 GiB", load, image->size);
+    if (size - 1 > UINT32_MAX - load)
+        fail("--load 0x%x: the image's %u bytes would reach past 4 GiB", load, size);
     header.header_crc = header_crc(header);
-    append(&file, &header, sizeof header);
-    append(&file, image->bytes, image->size);
-    return file;
+    pad_to(image, size + sizeof header, 0);
+    memmove(image->bytes + sizeof header, image->bytes, size);
+    memcpy(image->bytes, &header, sizeof header);
 }
 
-bool unwrap_uimage(struct file *file, uint32_t *load, const char **fault)
+bool read_uimage(const struct file *file, struct uimage *uimage)
 {
+    static const char *const compressions[] = {NULL, "gzip", "bzip2", "lzma", "lzo", "lz4", "zstd"};
     struct uimage_header header;
 
-    if (file->size < sizeof header)
+    if (file->size < sizeof header || fdt32_ld((const fdt32_t *)file->bytes) != UIMAGE_MAGIC)
         return false;
     memcpy(&header, file->bytes, sizeof header);
-    if (fdt32_to_cpu(header.magic) != UIMAGE_MAGIC ||
-        word_in(file, sizeof header + IMAGE_HEADER_OFFSET) != IMAGE_MAGIC)
-        return false;
-    file->bytes += sizeof header;
-    file->size -= (uint32_t)sizeof header;
-    *load = fdt32_to_cpu(header.load);
+
+    const uint32_t stated = fdt32_to_cpu(header.size);
+    const uint32_t present = file->size - UIMAGE_HEADER_SIZE;
+
+    *uimage = (struct uimage){
+        .type = (enum uimage_type)header.type,
+        .is_for_arm = header.arch == ARCH_ARM,
+        .compression = header.compression < sizeof compressions / sizeof compressions[0]
+                           ? compressions[header.compression]
+                           : "an unknown kind",
+        .load = fdt32_to_cpu(header.load),
+        .entry = fdt32_to_cpu(header.entry),
+        .data = {file->name, file->bytes + sizeof header, stated < present ? stated : present},
+    };
     if (header.header_crc != header_crc(header))
-        *fault = "its header does not match its CRC";
-    else if (fdt32_to_cpu(header.size) > file->size)
-        *fault = "it is cut off";
-    else if (fdt32_to_cpu(header.data_crc) != hash_crc32(0, file->bytes, fdt32_to_cpu(header.size)))
-        *fault = "its data does not match its CRC";
-    else
-        *fault = NULL;
+        uimage->fault = "its header does not match its CRC";
+    else if (stated > present)
+        uimage->fault = "it is cut off";
+    else if (fdt32_to_cpu(header.data_crc) != hash_crc32(0, uimage->data.bytes, stated))
+        uimage->fault = "its data does not match its CRC";
     return true;
+}
+
+bool unwrap_uimage(struct file *file, struct uimage *uimage)
+{
+    if (!read_uimage(file, uimage))
+        return false;
+    if (uimage->fault)
+        fail("%s is a uImage, and %s", file->name, uimage->fault);
+    file->size = uimage->data.size;
+    memmove(file->bytes, uimage->data.bytes, file->size);
+    file->bytes[file->size] = '\0';
+    uimage->data = *file;
+    return true;
+}
+
+void fail_as_wrong_uimage(const struct file *file, enum uimage_type type, const char *wanted)
+{
+    fail("%s is not %s: it is a uImage of %s (mkimage -l shows it)", file->name, wanted,
+         type == UIMAGE_KERNEL || type == UIMAGE_KERNEL_ANYWHERE ? "a kernel"
+         : type == UIMAGE_RAMDISK                                ? "a ramdisk"
+         : type == UIMAGE_MULTI                                  ? "several files, which --kernel takes"
+         : type == UIMAGE_TREE                                   ? "a device tree"
+                                                                 : "a script or firmware");
 }

@@ -1,6 +1,6 @@
-/* The parts of `squib check`. */
-#ifndef SQUIB_TOOLS_INSPECT_CHECK_H
-#define SQUIB_TOOLS_INSPECT_CHECK_H
+/* What `squib check` reports. */
+#ifndef SQUIB_TOOLS_INSPECT_FINDINGS_H
+#define SQUIB_TOOLS_INSPECT_FINDINGS_H
 
 #include "tools/tree_input.h"
 
@@ -9,13 +9,12 @@ enum severity { SEVERITY_WARNING, SEVERITY_ERROR };
 
 void report_finding(enum severity severity, const char *subject, const char *finding);
 
+/* To be called at every node of a walk, before report_node(). */
+void findings_visit(const struct dt_walk *walk);
+
 /* About the walk's current node. In a node that is not in use, an error is only a warning. */
 void report_node(const struct dt_walk *walk, enum severity severity, const char *finding);
 
-/* Compares `reg` with the unit address. True if it reported that `reg` has other cell counts. */
-bool check_cells(const struct dt_walk *walk, struct dt_reg reg);
-
-/* Whether squib could boot with this tree. */
-void check_board(const struct dt_tree *tree);
+uint32_t findings_count(enum severity severity);
 
 #endif

@@ -1,0 +1,38 @@
+#include "settings.h"
+
+const char *const wish_names[WISH_COUNT] = {"default", "psci", "window", "none"};
+const char *const protocol_names[PROTOCOL_COUNT] = {"default", "trampoline", "mailbox"};
+
+/* `count` when the value is none of the names. */
+static uint32_t choice(struct dt_value value, const char *const *names, uint32_t count)
+{
+    uint32_t index = 1;
+
+    while (index < count && !dt_string_is(value, names[index]))
+        index++;
+    return index;
+}
+
+void settings_overrule(struct settings *settings, const struct board *board)
+{
+    const struct dt_tree *tree = &board->tree;
+    const struct device *starter = &board->device[ROLE_STARTER];
+    const struct dt_value wish = dt_get(tree, board->chosen, "squib,handoff");
+    const struct dt_value quiet = dt_get(tree, board->chosen, "squib,quiet");
+    const struct dt_value protocol =
+        dt_get(tree, starter->driver ? starter->node : DT_NO_NODE, "squib,protocol");
+
+    if (wish.data) {
+        const enum wish named = (enum wish)choice(wish, wish_names, WISH_COUNT);
+
+        settings->wish_is_unknown = named == WISH_COUNT;
+        if (named != WISH_COUNT)
+            settings->wish = named;
+    }
+    if (protocol.data)
+        settings->protocol = (enum protocol)choice(protocol, protocol_names, PROTOCOL_COUNT);
+    if (quiet.data)
+        settings->quiet = dt_cell(quiet, 0, 1) != 0;
+    settings->timeout_ms =
+        dt_get_cell(tree, board->chosen, "squib,timeout-ms", settings->timeout_ms);
+}

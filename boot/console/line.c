@@ -1,0 +1,78 @@
+#include "line.h"
+
+#include "console.h"
+
+static struct uart uart;
+static bool is_quiet, has_spoken_up;
+static uint8_t backlog[2560];
+static uint32_t backlog_size;
+
+bool console_is_open(void)
+{
+    return uart.operations != NULL;
+}
+
+/* A UART that stops taking bytes is dropped, so that it delays the boot only once. */
+static bool send(uint8_t byte)
+{
+    if (console_is_open() && !uart_put(&uart, byte))
+        uart.operations = NULL;
+    return console_is_open();
+}
+
+static void send_backlog(void)
+{
+    if (!console_is_open() || is_quiet)
+        return;
+    for (uint32_t sent = 0; sent < backlog_size; sent++)
+        send(backlog[sent]);
+    backlog_size = 0;
+}
+
+void console_put(uint8_t byte)
+{
+    if (!is_quiet && send(byte))
+        return;
+    /* A quiet boot that has this much to say says it, rather than lose any. */
+    if (backlog_size == sizeof backlog)
+        console_speak_up();
+    if ((is_quiet || !send(byte)) && backlog_size < sizeof backlog)
+        backlog[backlog_size++] = byte;
+}
+
+int32_t console_get(struct deadline *deadline)
+{
+    while (console_is_open() && !deadline_passed(deadline)) {
+        const int32_t byte = uart_try_get(&uart);
+
+        if (byte >= 0)
+            return byte;
+    }
+    return -1;
+}
+
+void console_drain(void)
+{
+    if (console_is_open())
+        uart_drain(&uart);
+}
+
+void console_speak_up(void)
+{
+    has_spoken_up = true;
+    is_quiet = false;
+    send_backlog();
+}
+
+void console_forget_held_lines(void)
+{
+    backlog_size = 0;
+    console_speak_up();
+}
+
+void line_attach(const struct uart *opened, bool quiet)
+{
+    uart = *opened;
+    is_quiet = quiet && !has_spoken_up;
+    send_backlog();
+}

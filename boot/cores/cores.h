@@ -1,0 +1,22 @@
+/* Starts the secondary cores, and hands them to whoever owns them next. */
+#ifndef SQUIB_BOOT_CORES_CORES_H
+#define SQUIB_BOOT_CORES_CORES_H
+
+#include "boot/resident/state.h"
+#include "boot/tree/kernel_tree.h"
+#include "boot/tree/site.h"
+#include "handoff.h"
+
+struct cores {
+    struct resident *resident;
+    struct span place; /* of the resident part */
+    bool stays_resident;
+    struct psci_offer psci;
+    uint32_t left_out; /* a bit for each of board.core */
+};
+
+/* The resident part is installed at `place` even if no core is called: the boot ends there. */
+struct cores cores_start(const struct handoff_choice *choice, struct span place,
+                         const struct site *site, const struct arrival *arrival);
+
+#endif

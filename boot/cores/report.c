@@ -1,0 +1,73 @@
+#include "report.h"
+
+#include "arch/cpu.h"
+#include "boot/console/console.h"
+#include "drivers/resident/timer.h"
+#include "drivers/start/start.h"
+
+#define WINDOW_SHOWN 32U
+
+void report_wish(const struct handoff_choice *choice, const struct settings *settings)
+{
+    if (settings->wish_is_unknown)
+        say_warning("squib,handoff: not \"psci\", \"window\" or \"none\", so it is ignored");
+    if (choice->complaint)
+        say_warning("squib,handoff: %s", choice->complaint);
+}
+
+static void report_window(const struct device *window)
+{
+    uint32_t word[WINDOW_SHOWN / 4] = {0};
+
+    for (uint32_t at = 0; at < WINDOW_SHOWN && at + 4 <= window->size; at += 4) {
+        if (probe_read(window->base[0] + at, 4) != 0) {
+            say("window: cannot be read");
+            return;
+        }
+        word[at / 4] = mmio_read(window->base[0] + at);
+    }
+    say("window: %08x %08x %08x %08x %08x %08x %08x %08x", word[0], word[1], word[2], word[3],
+        word[4], word[5], word[6], word[7]);
+}
+
+void report_hardware(const struct site *site, const struct arrival *arrival)
+{
+    static const char *const states[] = {[COHERENCY_UNKNOWN] = "cannot be read on this CPU",
+                                         [COHERENCY_OFF] = "was off at entry",
+                                         [COHERENCY_ON] = "was on at entry"};
+
+    say("cpu: MIDR 0x%08x, MPIDR 0x%08x, entered in %s", cp15_read(MIDR), cp15_read(MPIDR),
+        world_name(arrival->world));
+    say("coherency: the SMP bit %s",
+        states[arrival->world == WORLD_SECURE ? arrival->coherency : coherency_state()]);
+    if (cpu_has_timer())
+        say("counter: CNTFRQ is %u Hz, and it %s", cpu_counter_frequency(),
+            timer_runs() ? "runs" : "stands still");
+    else
+        say("counter: this CPU has no generic timer");
+    if (board_has_window(&site->board))
+        report_window(&site->board.device[ROLE_STARTER]);
+}
+
+void report_handoff(const struct handoff_choice *choice, enum handoff outcome)
+{
+    const struct handoff_default *usual = &choice->by_default;
+
+    if (outcome != choice->handoff) {
+        say("hand-off: %s, because no core answered; squib,handoff = \"psci\" overrules this",
+            handoff_text(outcome));
+    } else if (choice->was_wished && outcome != usual->handoff) {
+        say("hand-off: %s, as asked; the default would be %s, because %s%s", handoff_text(outcome),
+            handoff_text(usual->handoff), usual->because, usual->subject);
+    } else if (choice->was_wished) {
+        say("hand-off: %s, as asked, and also the default, because %s%s", handoff_text(outcome),
+            usual->because, usual->subject);
+    } else if (outcome == HANDOFF_MONITOR || outcome == HANDOFF_FIRMWARE) {
+        say("hand-off: %s", handoff_text(outcome));
+    } else {
+        say("hand-off: %s, because %s%s", handoff_text(outcome), usual->because, usual->subject);
+        if (usual->overrule)
+            say("to overrule this: squib,handoff = \"%s\" in /chosen, or pack --handoff %s",
+                usual->overrule, usual->overrule);
+    }
+}

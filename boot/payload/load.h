@@ -1,0 +1,12 @@
+/* Reads the kernel and the initrd once: each is hashed on its way to its place. */
+#ifndef SQUIB_BOOT_PAYLOAD_LOAD_H
+#define SQUIB_BOOT_PAYLOAD_LOAD_H
+
+#include "boot/plan/plan.h"
+#include "fdt/fit.h"
+
+/* A part whose move is late is hashed where it is. */
+bool load_parts(struct fit *fit, const struct fit_configuration *configuration,
+                const struct plan *plan);
+
+#endif

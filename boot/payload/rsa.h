@@ -1,0 +1,28 @@
+/* RSA signatures of a SHA-256 (RFC 8017). The arithmetic is BearSSL's. */
+#ifndef SQUIB_BOOT_PAYLOAD_RSA_H
+#define SQUIB_BOOT_PAYLOAD_RSA_H
+
+#include "fdt/hash.h"
+#include "fdt/value.h"
+
+#define RSA_MIN_SIZE 256U /* of a modulus, in bytes */
+#define RSA_MAX_SIZE 512U
+#define SHA256_SIZE  32U
+
+/* As an image holds it. The next key follows at the next word boundary. */
+struct rsa_key {
+    fdt32_t size;
+    fdt32_t exponent;
+    uint8_t modulus[]; /* big-endian, with its top bit set */
+};
+
+/* The first key for NULL, and NULL after the last. */
+const struct rsa_key *rsa_next_key(struct dt_value keys, const struct rsa_key *previous);
+
+enum rsa_padding { RSA_PKCS1, RSA_PSS };
+
+/* Whether one of `keys` made the signature. */
+bool rsa_verify(struct dt_value keys, struct dt_value signature, enum rsa_padding padding,
+                const fdt32_t *digest);
+
+#endif

@@ -1,0 +1,26 @@
+/* The kernel's command line, read as Linux reads it before its first allocation. */
+#ifndef SQUIB_BOOT_PLAN_CMDLINE_H
+#define SQUIB_BOOT_PLAN_CMDLINE_H
+
+#include "board/board.h"
+#include "fdt/fit.h"
+#include "plan.h"
+
+#define CMDLINE_SIZE 1024U /* 32-bit ARM Linux cuts it off there */
+
+/* The payload's, or else the loader's. May be NULL. */
+const char *cmdline_in_force(const struct board *board, const struct fit_configuration *payload);
+
+/* Whether it has initrd=ADDRESS,SIZE or initrdmem=ADDRESS,SIZE. The last one counts. */
+bool cmdline_names_initrd(const char *cmdline, struct span *initrd);
+
+/* A copy without those, in CMDLINE_SIZE bytes of `room`. */
+const char *cmdline_without_initrd(const char *cmdline, char *room);
+
+/* The initrd that `cmdline` names, or else the loader's own command line, or else its tree. */
+struct span loader_initrd(const struct board *board, const char *cmdline);
+
+/* Applies mem=, vmalloc=, cma=, crashkernel= and elfcorehdr=. */
+void cmdline_apply(struct plan_request *request, const char *cmdline);
+
+#endif

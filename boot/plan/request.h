@@ -1,0 +1,35 @@
+/* Puts a boot's facts to the planner. The command does so too, to foresee the stage's plan. */
+#ifndef SQUIB_BOOT_PLAN_REQUEST_H
+#define SQUIB_BOOT_PLAN_REQUEST_H
+
+#include "board/inherit.h"
+#include "fdt/fit.h"
+#include "plan.h"
+
+struct boot_facts {
+    const struct board *board;
+    const struct inheritance *inheritance; /* or NULL */
+    const struct fit_configuration *payload;
+    const uint8_t *fit; /* the payload's parts lie as far from here as from `fit_address` */
+    uint32_t fit_address;
+    bool tree_is_packed;
+    bool wants_secure_ram;
+    uint32_t resident_size;
+    struct span stage;
+};
+
+/* The caller adds its further inputs and reservations. */
+void plan_request_from(struct plan_request *request, const struct boot_facts *facts);
+
+/* Room to verify a FIT in, before there is a plan. Both are empty if there is none. */
+struct staging {
+    struct span tables; /* the MMU's */
+    struct span copy;
+};
+
+struct staging plan_staging(const struct span_list *ram, const struct span_list *taken, uint32_t size);
+
+/* Linux wants its tree on this boundary. A load address that is not on one is ignored. */
+#define TREE_ALIGNMENT 8U
+
+#endif

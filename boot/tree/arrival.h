@@ -1,0 +1,23 @@
+/* What the earlier stage handed over. */
+#ifndef SQUIB_BOOT_TREE_ARRIVAL_H
+#define SQUIB_BOOT_TREE_ARRIVAL_H
+
+#include "arch/resident/coherency.h"
+#include "arch/resident/world.h"
+#include "board/atags.h"
+#include "fdt/value.h"
+
+struct arrival {
+    uint32_t image; /* its address, which for a flash image is not the stage's */
+    enum world world;
+    enum coherency coherency; /* as found; set for the secure state only */
+    struct dt_value r2_tree;  /* these two only begin like trees, and may be absent */
+    struct dt_value appended_tree;
+    uint32_t atags_address;
+    struct atags atags;
+};
+
+void arrival_read(struct arrival *arrival, uint32_t image, uint32_t r2, enum world world,
+                  enum coherency coherency);
+
+#endif

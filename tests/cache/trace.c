@@ -1,0 +1,105 @@
+/*
+ * A QEMU plugin that logs what the cache model needs: code as it enters a line, the instructions
+ * that concern caches, and each access to memory. Debian ships no header for this interface.
+ */
+#include <inttypes.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LINE_SIZE 64U
+#define RAM_START 0x40000000U
+#define MAX_CORES 8U
+
+struct block;
+struct instruction;
+
+enum { NO_REGISTERS = 0, READS_AND_WRITES = 3 };
+
+void qemu_plugin_register_vcpu_tb_trans_cb(uint64_t id, void (*)(uint64_t, struct block *));
+void qemu_plugin_register_vcpu_insn_exec_cb(struct instruction *, void (*)(unsigned, void *), int, void *);
+void qemu_plugin_register_vcpu_mem_cb(struct instruction *, void (*)(unsigned, uint32_t, uint64_t, void *), int, int, void *);
+size_t qemu_plugin_tb_n_insns(const struct block *);
+struct instruction *qemu_plugin_tb_get_insn(const struct block *, size_t);
+uint64_t qemu_plugin_insn_vaddr(const struct instruction *);
+const void *qemu_plugin_insn_data(const struct instruction *);
+size_t qemu_plugin_insn_size(const struct instruction *);
+const uint8_t *qemu_plugin_insn_haddr(const struct instruction *);
+bool qemu_plugin_mem_is_store(uint32_t);
+void qemu_plugin_outs(const char *);
+
+const int qemu_plugin_version = 1;
+
+struct site {
+    uint32_t pc, word;
+};
+
+static const uint8_t *ram; /* where the host keeps RAM_START */
+static uint32_t last_line[MAX_CORES];
+
+static void put(char kind, unsigned core, uint32_t pc, uint32_t first, uint32_t second)
+{
+    char line[48];
+
+    snprintf(line, sizeof line, "%c %u %" PRIx32 " %" PRIx32 " %" PRIx32 "\n", kind, core, pc, first, second);
+    qemu_plugin_outs(line);
+}
+
+/* Loosely, for ARM and for Thumb: CP15, barriers, hints, mode changes, and the calls and returns. */
+static bool may_concern_caches(uint32_t word)
+{
+    const uint32_t thumb = word << 16 | word >> 16;
+
+    return (word & 0x0c000f00) == 0x0c000f00 || (thumb & 0xec000f00) == 0xec000f00 ||
+           (word & 0xfffffff0) == 0xf57ff040 || (word & 0xfffffff0) == 0xf57ff060 ||
+           (thumb & 0xffffff00) == 0xf3bf8f00 || word == 0xe320f004 || word == 0xbf40 ||
+           word == 0xe1b0f00e || (word & 0xffdffff0) == 0xe1400070 || word == 0xe160006e;
+}
+
+static void on_instruction(unsigned core, void *data)
+{
+    const struct site *site = data;
+
+    if (site->pc / LINE_SIZE != last_line[core])
+        put('x', core, site->pc, 0, 0);
+    last_line[core] = site->pc / LINE_SIZE;
+    if (may_concern_caches(site->word))
+        put('i', core, site->pc, site->word, 0);
+}
+
+/* This comes after the access, so a store's value can be read back. */
+static void on_access(unsigned core, uint32_t info, uint64_t address, void *data)
+{
+    const bool is_store = qemu_plugin_mem_is_store(info);
+    uint32_t value = 0;
+
+    if (is_store && ram && address >= RAM_START)
+        memcpy(&value, ram + (address & ~3ULL) - RAM_START, sizeof value);
+    put(is_store ? 'w' : 'r', core, ((const struct site *)data)->pc, (uint32_t)address, value);
+}
+
+static void on_block(uint64_t id, struct block *block)
+{
+    (void)id;
+    for (size_t index = 0; index < qemu_plugin_tb_n_insns(block); index++) {
+        struct instruction *instruction = qemu_plugin_tb_get_insn(block, index);
+        struct site *site = calloc(1, sizeof *site);
+
+        if (!site)
+            abort();
+        site->pc = (uint32_t)qemu_plugin_insn_vaddr(instruction);
+        memcpy(&site->word, qemu_plugin_insn_data(instruction), qemu_plugin_insn_size(instruction));
+        if (site->pc >= RAM_START)
+            ram = qemu_plugin_insn_haddr(instruction) - (site->pc - RAM_START);
+        qemu_plugin_register_vcpu_insn_exec_cb(instruction, on_instruction, NO_REGISTERS, site);
+        qemu_plugin_register_vcpu_mem_cb(instruction, on_access, NO_REGISTERS, READS_AND_WRITES, site);
+    }
+}
+
+int qemu_plugin_install(uint64_t id, const void *info, int argc, char **argv)
+{
+    (void)info, (void)argc, (void)argv;
+    qemu_plugin_register_vcpu_tb_trans_cb(id, on_block);
+    return 0;
+}

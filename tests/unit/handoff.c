@@ -1,0 +1,108 @@
+/* Who gets the cores, and what each CPU needs. */
+#include "boot/cores/handoff.h"
+#include "unit.h"
+
+#include <stdio.h>
+
+#define PEGMATITE "compatible = \"marvell,pegmatite\";"
+#define WINDOW    "w { compatible = \"marvell,pegmatite-smpboot-sram\"; reg = <0 0x20>; };"
+#define GIC       "g { compatible = \"arm,gic-400\"; reg = <0x1000 8 0x2000 8>; };"
+#define FIRMWARE  "psci { compatible = \"arm,psci-0.2\"; };"
+#define CPUS(more) "cpus { #size-cells = <0>; cpu@0 { reg = <0>; }; cpu@1 { reg = <1>; " more " }; };"
+#define NODE(compatible) "n { compatible = \"" compatible "\"; reg = <0x3000 16>; };"
+#define A53 0x410fd034U
+
+static struct handoff_choice choose(const char *body, enum world world, enum wish wish,
+                                    enum fit_note kernel)
+{
+    return handoff_choose(board_from(body, world == WORLD_SECURE), wish,
+                          &(struct handoff_facts){world, cpu_needs(A53), .kernel = kernel});
+}
+
+TEST(the_handoff_follows_the_table)
+{
+    enum { N = HANDOFF_NONE, M = HANDOFF_MONITOR, H = HANDOFF_HYP, F = HANDOFF_FIRMWARE, W = HANDOFF_MAILBOX };
+    static const struct {
+        const char *body;
+        enum wish wish;
+        enum fit_note kernel;
+        uint8_t secure, hyp, svc;
+    } cases[] = {
+        {GIC, WISH_DEFAULT, FIT_NO_NOTE, N, N, N},
+        {GIC WINDOW, WISH_DEFAULT, FIT_LINUX_WITH_PSCI, M, W, W},
+        {GIC WINDOW, WISH_DEFAULT, FIT_LINUX_WITHOUT_PSCI, W, W, W},
+        {GIC WINDOW, WISH_DEFAULT, FIT_KNOWS_WINDOW, M, W, W},
+        {PEGMATITE GIC WINDOW, WISH_DEFAULT, FIT_NO_NOTE, M, W, W},
+        {PEGMATITE GIC WINDOW, WISH_DEFAULT, FIT_LINUX_WITH_PSCI, M, H, W},
+        {PEGMATITE GIC WINDOW, WISH_DEFAULT, FIT_KNOWS_WINDOW, N, N, N},
+        {PEGMATITE GIC WINDOW, WISH_PSCI, FIT_KNOWS_WINDOW, M, H, N},
+        {PEGMATITE GIC CPUS("squib,entry;"), WISH_DEFAULT, FIT_LINUX_WITH_PSCI, M, H, N},
+        {PEGMATITE GIC WINDOW FIRMWARE, WISH_DEFAULT, FIT_LINUX_WITH_PSCI, M, F, F},
+        {GIC FIRMWARE, WISH_DEFAULT, FIT_NO_NOTE, N, F, F},
+        {WINDOW, WISH_DEFAULT, FIT_NO_NOTE, W, W, W},
+        {GIC WINDOW NODE("arm,gic-v3"), WISH_DEFAULT, FIT_NO_NOTE, W, W, W},
+        {GIC WINDOW NODE("arm,pl310-cache"), WISH_DEFAULT, FIT_NO_NOTE, W, W, W},
+        {GIC WINDOW CPUS("cci-control-port;"), WISH_DEFAULT, FIT_NO_NOTE, W, W, W},
+        {NODE("brcm,bcm2836-l1-intc"), WISH_DEFAULT, FIT_NO_NOTE, M, W, W},
+        {WINDOW FIRMWARE, WISH_NONE, FIT_NO_NOTE, N, N, N},
+        {WINDOW FIRMWARE, WISH_WINDOW, FIT_NO_NOTE, W, W, W},
+        {FIRMWARE, WISH_PSCI, FIT_NO_NOTE, M, F, F},
+        {GIC, WISH_WINDOW, FIT_NO_NOTE, N, N, N},
+    };
+
+    for (uint32_t index = 0; index < sizeof cases / sizeof cases[0]; index++) {
+        const __typeof__(*cases) *each = &cases[index];
+
+        random_seed(index);
+        EQUAL(choose(each->body, WORLD_SECURE, each->wish, each->kernel).handoff, each->secure);
+        EQUAL(choose(each->body, WORLD_HYP, each->wish, each->kernel).handoff, each->hyp);
+        EQUAL(choose(each->body, WORLD_SVC, each->wish, each->kernel).handoff, each->svc);
+    }
+}
+
+TEST(firmwares_cores_are_called_only_when_that_is_asked_for)
+{
+    CHECK(!choose(FIRMWARE, WORLD_SVC, WISH_DEFAULT, FIT_NO_NOTE).calls_cores);
+    CHECK(choose(FIRMWARE, WORLD_SVC, WISH_PSCI, FIT_NO_NOTE).calls_cores);
+    CHECK(handoff_choose(board_from(FIRMWARE, false), WISH_DEFAULT,
+                         &(struct handoff_facts){WORLD_SVC, .is_probe = true}).calls_cores);
+}
+
+TEST(the_monitor_is_no_default_on_a_cpu_that_is_unknown_or_has_an_scu)
+{
+    static const uint32_t midrs[] = {0x410fc080, 0x410fc090, 0x410fc051, 0x511f06f0, 0x420f00f3};
+    const struct board *board = board_from(GIC CPUS(""), true);
+    struct handoff_facts facts = {WORLD_SECURE, cpu_needs(A53), .has_pen = true};
+
+    EQUAL(handoff_choose(board, WISH_DEFAULT, &facts).handoff, HANDOFF_MONITOR);
+    for (uint32_t index = 0; index < sizeof midrs / sizeof midrs[0]; index++) {
+        facts.cpu_needs = cpu_needs(midrs[index]);
+        EQUAL(handoff_choose(board, WISH_DEFAULT, &facts).handoff, HANDOFF_NONE);
+        EQUAL(handoff_choose(board, WISH_PSCI, &facts).handoff, HANDOFF_MONITOR);
+    }
+}
+
+TEST(errata_go_by_the_revision)
+{
+    const uint32_t a53 = CPU_IS_KNOWN | CPU_SMP_IN_CPUECTLR;
+
+    EQUAL(cpu_needs(0x410fd032), a53 | ERRATUM_A53_826319 | ERRATUM_A53_836870);
+    EQUAL(cpu_needs(0x410fd033), a53 | ERRATUM_A53_836870 | ERRATUM_A53_855873);
+    EQUAL(cpu_needs(0x410fd034), a53 | ERRATUM_A53_855873);
+    EQUAL(cpu_needs(0x411fd030), a53 | ERRATUM_A53_855873);
+    CHECK(cpu_needs(0x413fc0f2) & ERRATUM_A15_816470);
+    EQUAL(cpu_needs(0x410fc0d1), CPU_IS_KNOWN | CPU_SMP_IN_ACTLR);
+    EQUAL(cpu_needs(0x410fc0e0), CPU_IS_KNOWN | CPU_SMP_IN_ACTLR);
+    EQUAL(cpu_needs(0x410fd083), a53 | CPU_SPECTRE_BY_SMC);
+}
+
+TEST(power_is_promised_only_where_the_kernel_loses_nothing)
+{
+    const struct board *board = board_from(NODE("syscon-reboot"), true);
+
+    CHECK(!power_shortfall(board, true, true));
+    CHECK(power_shortfall(board, false, true) && power_shortfall(board, true, false));
+    CHECK(!power_shortfall(board_from(NODE("marvell,pegmatite-wdt"), true), false, true));
+    CHECK(power_shortfall(board_from(NODE("marvell,pegmatite-wdt") "p { ti,system-power-controller; };", true), false, true));
+    CHECK(power_shortfall(board_from(NODE("marvell,pegmatite-wdt") "p { compatible = \"a\", \"regulator-poweroff\"; };", true), false, true));
+}

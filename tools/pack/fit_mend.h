@@ -1,0 +1,14 @@
+/* Turning a FIT from another tool into one that the stage can boot. */
+#ifndef SQUIB_TOOLS_PACK_FIT_MEND_H
+#define SQUIB_TOOLS_PACK_FIT_MEND_H
+
+#include "tools/tool.h"
+
+/*
+ * Changes it only if it must, and says why. It must also if it is `for_any_stage`, as an update
+ * may be, and needs something that the first release's stage lacks. Unless it `will_be_signed`,
+ * a signed FIT is never changed.
+ */
+void mend_fit(struct file *file, bool for_any_stage, bool will_be_signed);
+
+#endif

@@ -1,0 +1,19 @@
+/* Writes a standard FIT with embedded data. */
+#ifndef SQUIB_TOOLS_PACK_FIT_WRITER_H
+#define SQUIB_TOOLS_PACK_FIT_WRITER_H
+
+#include "inputs.h"
+
+struct fit_contents {
+    struct kernel_input kernel;
+    struct file initrd; /* empty when there is none */
+    const struct file *trees;
+    size_t tree_count;
+    const char *cmdline; /* or NULL */
+    const char *hash;
+};
+
+/* The kernel and the initrd are used up. */
+struct file write_fit(struct fit_contents *contents);
+
+#endif

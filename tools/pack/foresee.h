@@ -1,0 +1,18 @@
+/* The memory plan that the stage will make, by its own planner. */
+#ifndef SQUIB_TOOLS_PACK_FORESEE_H
+#define SQUIB_TOOLS_PACK_FORESEE_H
+
+#include "boot/image.h"
+#include "boot/plan/plan.h"
+#include "fdt/fit.h"
+
+/*
+ * For a boot without a loader's tree, from an image that lies outside RAM. `rescue_tree` serves a
+ * configuration without a tree. False if there is no tree with RAM to go by. Otherwise `problem`
+ * is NULL, or says why there is no plan.
+ */
+bool foresee_plan(struct plan *plan, const char **problem, const struct image_header *header,
+                  const struct fit *fit, const struct fit_configuration *configuration,
+                  struct dt_value rescue_tree);
+
+#endif

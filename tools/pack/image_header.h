@@ -1,0 +1,18 @@
+/* An image's header, in any format version. */
+#ifndef SQUIB_TOOLS_PACK_IMAGE_HEADER_H
+#define SQUIB_TOOLS_PACK_IMAGE_HEADER_H
+
+#include "boot/image.h"
+#include "tools/tool.h"
+
+/* Its size in the file. The fields that a version lacks read as 0. */
+uint32_t image_header_size(uint32_t version);
+struct image_header read_image_header(const struct file *image);
+
+/* The CRC that the header must hold. */
+uint32_t stage_crc(const struct file *image, uint32_t stage_size);
+
+/* Also sets the image's length and the stage's CRC. */
+void write_image_header(struct file *image, struct image_header header);
+
+#endif

@@ -1,0 +1,23 @@
+/* Lays the stage, the keys, the slots and the rescue tree out as one image. */
+#ifndef SQUIB_TOOLS_PACK_IMAGE_WRITER_H
+#define SQUIB_TOOLS_PACK_IMAGE_WRITER_H
+
+#include "options.h"
+
+struct image_contents {
+    struct file slots[IMAGE_SLOT_COUNT];
+    uint32_t slot_count;
+    struct file rescue_tree; /* these two may be empty */
+    struct file keys;
+    uint32_t flags; /* those that depend on the slots */
+};
+
+/* All of the header but where the parts lie. */
+struct image_header begin_image(const struct pack_options *options,
+                                const struct image_contents *contents);
+
+/* The slots are used up. */
+struct file write_image(struct image_header header, const struct pack_options *options,
+                        struct image_contents *contents);
+
+#endif

@@ -1,0 +1,17 @@
+/* Looking inside a kernel, for how it starts its cores. */
+#ifndef SQUIB_TOOLS_PACK_LOOK_H
+#define SQUIB_TOOLS_PACK_LOOK_H
+
+#include "fdt/fit.h"
+#include "tools/tool.h"
+
+/* Also says what it found. */
+enum fit_note look_inside(const struct file *kernel);
+
+/* What a note means, as a phrase. */
+const char *note_text(enum fit_note note);
+
+/* Whether these are a kernel's own bytes, as opposed to compressed ones. */
+bool is_plain_linux(const struct file *kernel);
+
+#endif
