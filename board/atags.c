@@ -5,7 +5,7 @@
 #include <string.h>
 
 #define ATAG_MEM     0x54410002U
-#define ATAG_SERIAL 0x54410006U
+#define ATAG_SERIAL  0x54410006U
 #define ATAG_CMDLINE 0x54410009U
 #define ATAG_INITRD2 0x54420005U
 #define HEADER_WORDS 2U /* the tag's length in words, then its type */

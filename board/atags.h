@@ -11,7 +11,7 @@ struct atags {
     uint32_t size; /* of the list, in bytes; 0 when there is none */
     struct span_list ram;
     struct span initrd;
-    const char *cmdline; /* or NULL */
+    const char *cmdline;    /* or NULL */
     char serial_number[17]; /* as Linux spells it; empty when there is none */
 };
 

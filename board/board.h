@@ -2,15 +2,15 @@
 #ifndef SQUIB_BOARD_BOARD_H
 #define SQUIB_BOARD_BOARD_H
 
-#include "device.h"
 #include "arch/span.h"
+#include "device.h"
 
-#define BOARD_MAX_TREE_SIZE    MIB /* padding aside */
-#define BOARD_MAX_CORES        32U
-#define BOARD_MAX_BANKS        32U
-#define BOARD_MAX_POOLS 4U
-#define BOARD_CACHED_DEVICES   12U
-#define AFFINITY_MASK          0xffffffU
+#define BOARD_MAX_TREE_SIZE  MIB /* padding aside */
+#define BOARD_MAX_CORES      32U
+#define BOARD_MAX_BANKS      32U
+#define BOARD_MAX_POOLS      4U
+#define BOARD_CACHED_DEVICES 12U
+#define AFFINITY_MASK        0xffffffU
 
 /* Reads as a sentence: the node's path, then `cause`. There is no problem while that is NULL. */
 struct problem {
@@ -33,8 +33,8 @@ struct pool {
 
 struct board {
     struct dt_tree tree;
-    bool secure; /* whether `secure-status` applies */
-    bool quirks; /* it is a pegmatite */
+    bool secure;            /* whether `secure-status` applies */
+    bool quirks;            /* it is a pegmatite */
     struct problem refusal; /* the tree is damaged or past a limit: do not boot with it */
     struct problem warning; /* the first node that was passed over as unusable */
 

@@ -62,7 +62,8 @@ static bool read_entry(const struct board *loader, struct dt_value list, uint32_
 {
     const struct dt_cells cells = loader->root_cells;
 
-    if (dt_cells_status(cells) != DT_MAPPED || index >= list.size / 4 / (cells.address + cells.size))
+    if (dt_cells_status(cells) != DT_MAPPED ||
+        index >= list.size / 4 / (cells.address + cells.size))
         return false;
 
     const fdt32_t *entry = (const fdt32_t *)list.data + index * (cells.address + cells.size);

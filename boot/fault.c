@@ -1,9 +1,9 @@
 #include "fault.h"
 
-#include "boot/console/console.h"
 #include "arch/cp15.h"
 #include "arch/cpu.h"
 #include "arch/resident/cache.h"
+#include "boot/console/console.h"
 
 #define VECTOR_COUNT       8U
 #define LOAD_PC_FROM_TABLE 0xe59ff018U /* ldr pc, [pc, #24] */

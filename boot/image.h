@@ -15,8 +15,8 @@
 #define IMAGE_VERSION       2
 #define IMAGE_SLOT_COUNT    2
 
-#define IMAGE_FLAG_FLASH 1
-#define IMAGE_FLAG_QUIET 2
+#define IMAGE_FLAG_FLASH       1
+#define IMAGE_FLAG_QUIET       2
 #define IMAGE_FLAG_PREFER_TREE 4
 #define IMAGE_FLAG_TRUST_NOTES 8 /* even with keys, a note may have a kernel run secure */
 

@@ -1,7 +1,7 @@
 #include "stage.h"
 
-#include "arch/resident/cache.h"
 #include "arch/cpu.h"
+#include "arch/resident/cache.h"
 #include "arch/resident/world.h"
 
 #include <string.h>

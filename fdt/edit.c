@@ -63,10 +63,12 @@ static uint32_t cut(struct dt_edit *edit, dt_node node, const char *name)
     if (node % 4 == RANK_NEW_NODE)
         return (uint32_t)node;
     if (dt_find_property(edit->tree, node, name, &tag))
-        record(edit, (struct dt_change){(uint32_t)tag.offset + RANK_CUT,
-                                        FDT_NOP,
-                                        NULL,
-                                        {NULL, (uint32_t)(tag.next - tag.offset)}}, 0);
+        record(edit,
+               (struct dt_change){(uint32_t)tag.offset + RANK_CUT,
+                                  FDT_NOP,
+                                  NULL,
+                                  {NULL, (uint32_t)(tag.next - tag.offset)}},
+               0);
     return (uint32_t)tag.offset + RANK_PROPERTY;
 }
 
@@ -80,7 +82,8 @@ void dt_edit_set(struct dt_edit *edit, dt_node node, const char *name, const voi
                  uint32_t size)
 {
     uint32_t place = cut(edit, node, name);
-    record(edit, (struct dt_change){place, FDT_PROP, name, {data, size}}, place % 4 == RANK_NEW_NODE ? edit->new_depth : 0);
+    record(edit, (struct dt_change){place, FDT_PROP, name, {data, size}},
+           place % 4 == RANK_NEW_NODE ? edit->new_depth : 0);
 }
 
 void dt_edit_set_string(struct dt_edit *edit, dt_node node, const char *name, const char *text)

@@ -31,7 +31,8 @@ GUESTS := $(patsubst tests/guests/%.c,$(O)/tests/%.elf,$(sort $(wildcard tests/g
 # This guest runs the very objects that the stage is made of.
 $(O)/tests/hashes.elf: $(call arm_objects,$(call sources_in,fdt/hash arch/hash arch/libc) \
 	arch/neon.c arch/resident/probe.S boot/payload/fast_hash.c)
-$(GUESTS): $(O)/tests/%.elf: qemu/bare.lds qemu/rom_entry.S tests/guests/%.c qemu/rom.h
+$(GUESTS): $(O)/tests/%.elf: qemu/bare.lds qemu/rom_entry.S tests/guests/%.c qemu/rom.h | \
+		$(DEPENDENCIES) setup-build
 	$(call step,ARM-CC)
 	$(Q)$(LINK_ROM) $(ARM_TYPES) -isystem arch/libc -isystem $(LIBFDT_DIR) $(LIBFDT_PORT)
 

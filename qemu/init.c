@@ -1,6 +1,7 @@
 /*
  * The demo's init. It shows the cores, takes the secondaries off and on again, and powers off.
- * The kernel's command line may set rounds=N, and finish=reboot or finish=ask. It needs no C library.
+ * The kernel's command line may set rounds=N, and finish=reboot or finish=ask. It needs no C
+ * library.
  */
 #include <stdbool.h>
 #include <stddef.h>
@@ -131,7 +132,8 @@ static bool asks_for_reboot(void)
     call(MOUNT, (uintptr_t) "proc", (uintptr_t) "/proc", (uintptr_t) "proc");
 
     const int32_t file = call(OPEN, (uintptr_t) "/proc/cmdline", 0, 0);
-    const int32_t length = call(READ, (uintptr_t)file, (uintptr_t)line + start, sizeof line - start);
+    const int32_t length =
+        call(READ, (uintptr_t)file, (uintptr_t)line + start, sizeof line - start);
 
     call(WRITE, 1, (uintptr_t)line, start + (size_t)(length > 0 ? length : 0));
     return call(READ, 0, (uintptr_t)line, sizeof line) > 0 && line[0] == 'r';
@@ -155,8 +157,9 @@ void init_main(uintptr_t *stack)
     say("init: hotplug rounds: ", passed,
         passed == rounds ? " passed, none failed" : " passed, SOME FAILED");
 
-    const bool reboots = setting(environment, "finish=ask") ? asks_for_reboot()
-                                                            : setting(environment, "finish=reboot") != NULL;
+    const bool reboots = setting(environment, "finish=ask")
+                             ? asks_for_reboot()
+                             : setting(environment, "finish=reboot") != NULL;
 
     call(REBOOT, REBOOT_MAGIC_1, REBOOT_MAGIC_2, reboots ? REBOOT_RESTART : REBOOT_POWER_OFF);
 }

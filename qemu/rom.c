@@ -21,7 +21,8 @@ struct settings {
         volatile uint32_t *release;
         uint32_t release_mask;
         uint32_t release_value;
-        volatile uint32_t *entry; /* if set, it goes to the address in here, and not to the window */
+        volatile uint32_t
+            *entry; /* if set, it goes to the address in here, and not to the window */
     } core[MAX_CORES];
 };
 

@@ -14,8 +14,8 @@
 
 /* A 32-bit kernel could not map more at once. */
 #define MAX_FILE_SIZE (1U << 30)
-#define PIECE_SIZE (1U << 20)
-#define MAX_LINKS 40U
+#define PIECE_SIZE    (1U << 20)
+#define MAX_LINKS     40U
 
 uint8_t *grow_unwritten(struct file *file, uint64_t more)
 {

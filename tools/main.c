@@ -37,7 +37,8 @@ static const struct command {
       "      show the layout, the settings and the memory plan, and verify the slots",
       "  --key FILE  judge the signatures as a stage with this key would\n"}},
     {map_command,
-     {"map", "I:", "squib map [--tsv] [--strict] [-I DIR] DTB\n      list every address as the CPU sees it",
+     {"map", "I:",
+      "squib map [--tsv] [--strict] [-I DIR] DTB\n      list every address as the CPU sees it",
       "  --tsv     path, index, address, size and notes, in tree order\n"
       "  --strict  turn board quirks off\n" INCLUDE_HELP}},
     {explain_command,

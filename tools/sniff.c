@@ -1,6 +1,6 @@
 /* What a file seems to be, for messages about the wrong one. */
-#include "fdt/tree.h"
 #include "boot/image.h"
+#include "fdt/tree.h"
 #include "tool.h"
 #include "tree_source.h"
 
@@ -96,7 +96,7 @@ static struct guess guess(const struct file *file)
             return signatures[row].guess;
     }
     return is_text(file) ? guess_text(file)
- : (struct guess){FILE_BINARY, "binary data of an unknown kind"};
+                         : (struct guess){FILE_BINARY, "binary data of an unknown kind"};
 }
 
 enum file_kind file_kind(const struct file *file)

@@ -32,7 +32,8 @@ struct tree_input open_tree(struct file file, const struct tree_options *options
     return input;
 }
 
-struct tree_input read_tree_operand(int argc, char **argv, int operands, const char *names, bool *tsv)
+struct tree_input read_tree_operand(int argc, char **argv, int operands, const char *names,
+                                    bool *tsv)
 {
     static const struct option known[] = {{"tsv", no_argument, NULL, 't'},
                                           {"strict", no_argument, NULL, 's'},

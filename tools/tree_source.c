@@ -97,26 +97,31 @@ static const char *const *with_folders(const char *const *start, const char *opt
 /* Both commands run in the source's own folder, which is where they look first for an include. */
 struct file compile_tree_source(const struct file *file, const struct words *include_folders)
 {
-    static const char *const cpp[] = {"cpp", "-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp", NULL};
+    static const char *const cpp[] = {"cpp", "-nostdinc",          "-undef", "-D__DTS__",
+                                      "-x",  "assembler-with-cpp", NULL};
     static const char *const dtc[] = {"dtc", "-q", "-I", "dts", "-O", "dtb", NULL};
     const char *letters = (const char *)decode_text(file).bytes;
     const char *folder = dirname(text("%s", file->name));
     /* The line marker makes their messages name the real file. */
-    char *marked = text("# 1 \"%s\"\n%s", strpbrk(file->name, "\"\\\n") ? "input" : file->name, letters);
+    char *marked =
+        text("# 1 \"%s\"\n%s", strpbrk(file->name, "\"\\\n") ? "input" : file->name, letters);
     struct file source = {file->name, (uint8_t *)marked, (uint32_t)strlen(marked)};
     struct file tree;
 
     if ((has_directive(letters, "include") || has_directive(letters, "define") ||
          has_directive(letters, "if") || has_directive(letters, "ifdef") ||
          has_directive(letters, "ifndef")) &&
-        !filter_file(&(struct filter){with_folders(cpp, "-I", include_folders), folder, false}, "cpp",
-                     &source, &source))
+        !filter_file(&(struct filter){with_folders(cpp, "-I", include_folders), folder, false},
+                     "cpp", &source, &source))
         fail("%s needs the C preprocessor, which failed; name the folders of its includes with -I, "
-             "such as a kernel's include", file->name);
+             "such as a kernel's include",
+             file->name);
     if (!filter_file(&(struct filter){with_folders(dtc, "-i", include_folders), folder, false},
                      "device-tree-compiler", &source, &tree))
         fail("%s: dtc could not compile it%s", file->name,
-             strstr((const char *)source.bytes, "/dts-v1/") ? "" : "; it lacks /dts-v1/, as a .dtsi does");
+             strstr((const char *)source.bytes, "/dts-v1/")
+                 ? ""
+                 : "; it lacks /dts-v1/, as a .dtsi does");
     return tree;
 }
 
@@ -128,7 +133,8 @@ bool is_tree_folder(const char *path)
 
 struct file compile_tree_folder(const char *path)
 {
-    /* A folder has no order, so it is sorted. Its `name` files are the kernel's, and are dropped. */
+    /* A folder has no order, so it is sorted. Its `name` files are the kernel's, and are dropped.
+     */
     static const char *const dtc[] = {"dtc", "-q", "-s", "-I", "fs", "-O", "dtb", ".", NULL};
     struct file tree;
 

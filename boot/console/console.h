@@ -2,9 +2,9 @@
 #ifndef SQUIB_BOOT_CONSOLE_CONSOLE_H
 #define SQUIB_BOOT_CONSOLE_CONSOLE_H
 
+#include "arch/resident/world.h"
 #include "board/board.h"
 #include "drivers/resident/timer.h"
-#include "arch/resident/world.h"
 
 /* Switches to this board's console. If it has none that works, the one before stays. */
 void console_open(const struct board *board, bool quiet);

@@ -30,7 +30,7 @@ static void give_orders(struct resident *state, const struct summons *summons, e
     if (summons->by_firmware)
         state->firmware = summons->starter.firmware;
     cpu_barrier();
-    state->orders = summons->by_firmware            ? ORDERS_CALL_CPU_OFF
+    state->orders = summons->by_firmware           ? ORDERS_CALL_CPU_OFF
                     : handoff_serves_psci(handoff) ? ORDERS_AWAIT_CPU_ON
                                                    : ORDERS_WATCH_MAILBOX;
     cpu_send_event();

@@ -74,7 +74,8 @@ static struct handoff_default choose_default(const struct board *board,
         lesser.because = "PSCI cannot be served from non-secure SVC";
         lesser.overrule = NULL;
     } else if (board->quirks && is_stock_linux) {
-        return (struct handoff_default){HANDOFF_HYP, "this Linux does not know the window", "", NULL};
+        return (struct handoff_default){HANDOFF_HYP, "this Linux does not know the window", "",
+                                        NULL};
     } else {
         lesser.because = board->quirks ? "the kernel is not known to use PSCI"
                                        : "serving PSCI would take Hyp mode from the kernel";
@@ -155,8 +156,8 @@ static bool mentions(const char *text, const char *word)
 
 static bool mentions_power_off(const char *text)
 {
-    return mentions(text, "poweroff") || mentions(text, "power-off") || mentions(text, "shutdown") ||
-           mentions(text, "system-power-controller");
+    return mentions(text, "poweroff") || mentions(text, "power-off") ||
+           mentions(text, "shutdown") || mentions(text, "system-power-controller");
 }
 
 /* Bindings differ, but all say so in a compatible or in a property's name. */

@@ -1,4 +1,5 @@
-/* Who owns the cores afterwards. docs/architecture.md has the table. The command calls these too. */
+/* Who owns the cores afterwards. docs/architecture.md has the table. The command calls these too.
+ */
 #ifndef SQUIB_BOOT_CORES_HANDOFF_H
 #define SQUIB_BOOT_CORES_HANDOFF_H
 
@@ -54,8 +55,8 @@ const char *handoff_text(enum handoff handoff);
 /* NULL if the kernel may leave power-off and reset to squib, and else why it may not. */
 const char *power_shortfall(const struct board *board, bool can_power_off, bool can_reset);
 
-#define POWER_SHORTFALL_ADVICE \
-    ", so the kernel is offered only PSCI 0.1, and keeps its own drivers for both; " \
+#define POWER_SHORTFALL_ADVICE                                                                     \
+    ", so the kernel is offered only PSCI 0.1, and keeps its own drivers for both; "               \
     "syscon-reboot and syscon-poweroff nodes would change that"
 
 /* How many cores the resident part has records for, and its size with them. */

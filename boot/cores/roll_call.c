@@ -12,7 +12,8 @@ static bool has_come_to(const struct summons *summons, const struct resident_cor
         return core->reported_world != WORLD_UNKNOWN;
     if (!summons->by_firmware)
         return core->power == POWER_OFF;
-    return core->power == POWER_REFUSED || psci_core_state(&summons->starter, core->mpidr) != CORE_ON;
+    return core->power == POWER_REFUSED ||
+           psci_core_state(&summons->starter, core->mpidr) != CORE_ON;
 }
 
 /* All cores share one time limit. Returns those of `cores` that did not get there in it. */

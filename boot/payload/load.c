@@ -37,9 +37,9 @@ static bool load_part(struct fit *fit, const struct fit_image *image, const stru
 static struct span word_after_kernel(const struct fit_configuration *configuration,
                                      const struct move *kernel)
 {
-    const bool is_exposed =
-        moves_now(kernel) && zimage_unpacking(configuration->part[FIT_KERNEL].data).is_zimage &&
-        !configuration->part[FIT_KERNEL].has_load;
+    const bool is_exposed = moves_now(kernel) &&
+                            zimage_unpacking(configuration->part[FIT_KERNEL].data).is_zimage &&
+                            !configuration->part[FIT_KERNEL].has_load;
 
     return span_at(kernel->place.end, is_exposed ? 4 : 0);
 }

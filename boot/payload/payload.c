@@ -31,7 +31,8 @@ static struct handoff_choice choose_handoff(const struct site *site, const struc
             arrival->world == WORLD_SECURE && device_is_usable(gic) &&
             !gic_answers(&(struct gic){.distributor = gic->base[0], .cpu_interface = gic->base[1]}),
         .has_pen = has_pen,
-        .pen_is_in_ram = has_pen && span_list_overlaps(&site->board.ram, span_at(arrival->image, 1)),
+        .pen_is_in_ram =
+            has_pen && span_list_overlaps(&site->board.ram, span_at(arrival->image, 1)),
         .is_probe = stage_is_bare(),
     };
 
@@ -86,7 +87,8 @@ static void show_plan(const struct plan *plan)
 {
     say_span("plan: unpack  ", plan->unpack);
     if (plan->unpack_in_doubt)
-        say_warning("this zImage is too old to say where it unpacks, and may do so outside free RAM");
+        say_warning(
+            "this zImage is too old to say where it unpacks, and may do so outside free RAM");
     say_span("plan: kernel  ", plan->kernel.place);
     say_span("plan: initrd  ", plan->initrd.place);
     say_span("plan: tree    ", plan->tree.place);
@@ -158,11 +160,12 @@ static bool accept(struct payload *payload, struct fit *fit, struct site *site,
         return false;
     payload->handoff = choose_handoff(site, arrival, trusted_note(fit));
 
-    const char *no_plan = make_plan(payload, site, arrival,
-                                    span_at(address_of(fit->tree.blob), fit->size),
-                                    candidate->resident);
+    const char *no_plan =
+        make_plan(payload, site, arrival, span_at(address_of(fit->tree.blob), fit->size),
+                  candidate->resident);
 
-    /* The plan comes first because the parts are hashed on their way. Damage is the better reason. */
+    /* The plan comes first because the parts are hashed on their way. Damage is the better reason.
+     */
     if (no_plan)
         return fit_verify_image(fit, kernel) &&
                fit_verify_image(fit, &configuration->part[FIT_RAMDISK]) &&

@@ -1,4 +1,5 @@
-/* Choosing a payload. Nothing that is still needed is overwritten, so the next can have its turn. */
+/* Choosing a payload. Nothing that is still needed is overwritten, so the next can have its turn.
+ */
 #ifndef SQUIB_BOOT_PAYLOAD_PAYLOAD_H
 #define SQUIB_BOOT_PAYLOAD_PAYLOAD_H
 

@@ -81,7 +81,8 @@ static bool is_signed_by(const struct rsa_key *key, struct dt_value signature,
 const struct rsa_key *rsa_next_key(struct dt_value keys, const struct rsa_key *previous)
 {
     const uint8_t *start = keys.data;
-    const uint32_t used = previous ? (uint32_t)(previous->modulus - start) + fdt32_to_cpu(previous->size) : 0;
+    const uint32_t used =
+        previous ? (uint32_t)(previous->modulus - start) + fdt32_to_cpu(previous->size) : 0;
     const uint32_t at = used + -used % 4;
 
     if (at + sizeof *previous > keys.size)
@@ -90,7 +91,9 @@ const struct rsa_key *rsa_next_key(struct dt_value keys, const struct rsa_key *p
     const struct rsa_key *key = (const void *)(start + at);
     const uint32_t size = fdt32_to_cpu(key->size);
 
-    return size >= RSA_MIN_SIZE && size <= RSA_MAX_SIZE && size <= keys.size - at - sizeof *key ? key : NULL;
+    return size >= RSA_MIN_SIZE && size <= RSA_MAX_SIZE && size <= keys.size - at - sizeof *key
+               ? key
+               : NULL;
 }
 
 bool rsa_verify(struct dt_value keys, struct dt_value signature, enum rsa_padding padding,

@@ -150,7 +150,8 @@ bool signature_choose(struct fit *fit, struct dt_value compatible, struct dt_val
 
         for (dt_node each = first; each != DT_NO_NODE && best != 0;
              each = dt_next_sibling(&fit->tree, each)) {
-            const uint32_t rank = each == by_default ? best : safe_rank(fit, each, compatible, keys);
+            const uint32_t rank =
+                each == by_default ? best : safe_rank(fit, each, compatible, keys);
 
             if (rank < best) {
                 *configuration = each;

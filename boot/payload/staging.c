@@ -31,9 +31,9 @@ void list_known_ram(struct span_list *list, const struct site *site)
 }
 
 static __attribute__((noinline)) struct staging find_room(const struct site *site,
-                                                       const struct arrival *arrival,
-                                                       const struct candidate *candidate,
-                                                       uint32_t size)
+                                                          const struct arrival *arrival,
+                                                          const struct candidate *candidate,
+                                                          uint32_t size)
 {
     struct span_list ram, taken;
 
@@ -53,9 +53,9 @@ bool stage_in_ram(struct fit *fit, const struct site *site, const struct arrival
                   const struct candidate *candidate, bool must_be_in_ram)
 {
     const struct hash_engine *engine = fit->engine;
-    const struct span source = span_shared(
-        span_at(candidate->room.start, fit->size + FIT_SEAL_SIZE + FIT_NOTE_SIZE),
-        span_at(candidate->room.start, fit->available));
+    const struct span source =
+        span_shared(span_at(candidate->room.start, fit->size + FIT_SEAL_SIZE + FIT_NOTE_SIZE),
+                    span_at(candidate->room.start, fit->available));
     struct staging room = {{0, 0}, {0, 0}};
 
     if (!candidate->is_in_ram)

@@ -49,9 +49,9 @@ static void set_ram(struct plan *plan, const struct plan_request *request, uint3
 
     plan->ram = request->ram_is_given ? request->given_ram : *described;
     /* Without an address, mem= says how much there is, and not that any is here. */
-    if (described->count != 0 ? span_list_holds(described, span_at(base, 1))
-                              : base == request->stage.start / KERNEL_WINDOW * KERNEL_WINDOW ||
-                                    request->kernel.fixed)
+    if (described->count != 0
+            ? span_list_holds(described, span_at(base, 1))
+            : base == request->stage.start / KERNEL_WINDOW * KERNEL_WINDOW || request->kernel.fixed)
         span_list_add(&plan->ram, from_base);
 }
 
@@ -111,7 +111,8 @@ static const char *place_kernel(const struct planner *planner, bool asks_tree)
             return "the kernel's load address is not free RAM";
         return may_unpack ? NULL : "the kernel would unpack outside free RAM";
     }
-    window = request->ram_is_given ? 0 : request->ram->span[0].start / KERNEL_WINDOW * KERNEL_WINDOW;
+    window =
+        request->ram_is_given ? 0 : request->ram->span[0].start / KERNEL_WINDOW * KERNEL_WINDOW;
     do {
         if (try_window(planner, window, asks_tree) && find_kernel_place(planner, window))
             return NULL;
@@ -218,7 +219,8 @@ static bool place_floating(struct planner *planner, struct span *place, uint32_t
     return span_size(*place) != 0;
 }
 
-/* Linux reserves an initrd by whole pages. A packed one does not stay on the strength of a guess. */
+/* Linux reserves an initrd by whole pages. A packed one does not stay on the strength of a guess.
+ */
 static bool initrd_may_stay(const struct planner *planner)
 {
     const struct plan_request *request = planner->request;
@@ -276,7 +278,8 @@ static bool place_the_rest(struct planner *planner)
     plan->tree.is_late = request->tree.fixed;
     plan->shadow = (struct span){0, 0};
     return place_resident(planner) &&
-           place_floating(planner, &plan->tables, sizeof(struct page_table), PAGE_TABLE_ALIGNMENT) &&
+           place_floating(planner, &plan->tables, sizeof(struct page_table),
+                          PAGE_TABLE_ALIGNMENT) &&
            (!(plan->kernel.is_late || plan->initrd.is_late || plan->tree.is_late) ||
             place_floating(planner, &plan->shadow, span_size(request->stage), PAGE_SIZE));
 }
@@ -284,9 +287,9 @@ static bool place_the_rest(struct planner *planner)
 static void set_source(struct move *move, struct span source, const struct plan_request *request)
 {
     move->source = source;
-    move->is_late = move->place.start != source.start &&
-                    (span_list_overlaps(&request->inputs, move->place) ||
-                     span_overlaps(request->stage, move->place));
+    move->is_late =
+        move->place.start != source.start && (span_list_overlaps(&request->inputs, move->place) ||
+                                              span_overlaps(request->stage, move->place));
 }
 
 const char *plan_make(struct plan *plan, const struct plan_request *request)

@@ -51,10 +51,13 @@ void plan_request_from(struct plan_request *request, const struct boot_facts *fa
 }
 
 /* Past the first 128 MiB, where the initrd inside the copy may stay. */
-struct staging plan_staging(const struct span_list *ram, const struct span_list *taken, uint32_t size)
+struct staging plan_staging(const struct span_list *ram, const struct span_list *taken,
+                            uint32_t size)
 {
-    const struct span_request request = {(uint32_t)sizeof(struct page_table) + size, PAGE_TABLE_ALIGNMENT,
-                                         {ram->count != 0 ? ram->span[0].start : 0, SPAN_LIMIT}, KERNEL_WINDOW};
+    const struct span_request request = {(uint32_t)sizeof(struct page_table) + size,
+                                         PAGE_TABLE_ALIGNMENT,
+                                         {ram->count != 0 ? ram->span[0].start : 0, SPAN_LIMIT},
+                                         KERNEL_WINDOW};
     const struct span room = span_find(ram, taken, &request);
     const struct span tables = span_shared(room, span_at(room.start, sizeof(struct page_table)));
 

@@ -27,7 +27,8 @@ struct staging {
     struct span copy;
 };
 
-struct staging plan_staging(const struct span_list *ram, const struct span_list *taken, uint32_t size);
+struct staging plan_staging(const struct span_list *ram, const struct span_list *taken,
+                            uint32_t size);
 
 /* Linux wants its tree on this boundary. A load address that is not on one is ignored. */
 #define TREE_ALIGNMENT 8U

@@ -15,7 +15,7 @@ enum { TAG_WORDS, TAG_TYPE, TAG_SIZE_OFFSET, TAG_BSS_SIZE, TAG_TEXT_OFFSET };
 #define PAGE_TABLE_SIZE     0x5000U /* just below the kernel's text */
 #define LOWEST_TEXT_OFFSET  0x8000U
 #define HIGHEST_TEXT_OFFSET 0x308000U
-#define GUESSED_BSS_SIZE (4 * MIB)
+#define GUESSED_BSS_SIZE    (4 * MIB)
 #define LARGEST_KERNEL      (1024 * MIB)
 
 /* 0 beyond the end. The unpacked size follows the compressed data, at any alignment. */
@@ -90,10 +90,10 @@ const char *kernel_wrapping(struct dt_value kernel)
         uint32_t mask, first_word;
         const char *what;
     } wrappings[] = {
-        {0xffffffff, 0x56190527, "a uImage"},     {0x00ffffff, 0x00088b1f, "gzip data"},
-        {0xffffffff, 0x587a37fd, "xz data"},      {0xffffffff, 0x184d2204, "lz4 data"},
-        {0xffffffff, 0x184c2102, "lz4 data"},     {0xffffffff, 0x4f5a4c89, "lzo data"},
-        {0xffffffff, 0xfd2fb528, "zstd data"},    {0x00ffffff, 0x0000005d, "lzma data"},
+        {0xffffffff, 0x56190527, "a uImage"},    {0x00ffffff, 0x00088b1f, "gzip data"},
+        {0xffffffff, 0x587a37fd, "xz data"},     {0xffffffff, 0x184d2204, "lz4 data"},
+        {0xffffffff, 0x184c2102, "lz4 data"},    {0xffffffff, 0x4f5a4c89, "lzo data"},
+        {0xffffffff, 0xfd2fb528, "zstd data"},   {0x00ffffff, 0x0000005d, "lzma data"},
         {0xffffffff, 0x464c457f, "an ELF file"},
     };
 

@@ -1,8 +1,8 @@
 /* What entry.S calls: a core's way from its arrival to the kernel, and the kernel's way back. */
-#include "arch/resident/cache.h"
 #include "arch/cpu.h"
-#include "arch/resident/world.h"
+#include "arch/resident/cache.h"
 #include "arch/resident/coherency.h"
+#include "arch/resident/world.h"
 #include "monitor.h"
 #include "psci.h"
 
@@ -77,8 +77,9 @@ _Noreturn void resident_arrive(struct resident *state, struct resident_core *sel
     } else if (self->admitted && state->orders == ORDERS_AWAIT_CPU_ON) {
         /* Where PSCI is served from Hyp, a secure core goes there, and arrives once more. */
         if (world == WORLD_SECURE && state->service == SERVICE_HVC)
-            monitor_enter_kernel(state, self, WORLD_HYP,
-                                 &(struct kernel_entry){.address = state->own.start + RESIDENT_ARRIVE});
+            monitor_enter_kernel(
+                state, self, WORLD_HYP,
+                &(struct kernel_entry){.address = state->own.start + RESIDENT_ARRIVE});
         monitor_sleep(state, self);
     } else if (self->admitted && self->mailbox.style != 0) {
         const struct kernel_entry entry = {.address = watch_mailbox(&self->mailbox)};

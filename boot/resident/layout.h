@@ -3,17 +3,18 @@
 #ifndef SQUIB_BOOT_RESIDENT_LAYOUT_H
 #define SQUIB_BOOT_RESIDENT_LAYOUT_H
 
-#define RESIDENT_LIMIT 0x2000 /* for four cores */
-#define RESIDENT_STATE_SIZE 592
-#define RESIDENT_CORE_SIZE 384
-#define RESIDENT_STACK_SIZE 336
-#define RESIDENT_SHARED_LIMIT (RESIDENT_LIMIT - 4 * RESIDENT_CORE_SIZE) /* the code and the state */
+#define RESIDENT_LIMIT        0x2000 /* for four cores */
+#define RESIDENT_STATE_SIZE   592
+#define RESIDENT_CORE_SIZE    384
+#define RESIDENT_STACK_SIZE   336
+#define RESIDENT_SHARED_LIMIT (RESIDENT_LIMIT - 4 * RESIDENT_CORE_SIZE) /* the code and the state  \
+                                                                         */
 
 /* Entry points, from the start of the code. */
 #define RESIDENT_ARRIVE          0x00
 #define RESIDENT_LEAVE           0x14
 #define RESIDENT_MONITOR_VECTORS 0x20
-#define RESIDENT_HYP_VECTORS 0x40
+#define RESIDENT_HYP_VECTORS     0x40
 
 /* The members of struct resident that the entry code reads. */
 #define STATE_CORE_COUNT        0

@@ -11,7 +11,8 @@ struct kernel_entry {
 };
 
 /* From the secure state or Hyp mode: sets this core up, and enters the kernel in `world`. */
-_Noreturn void monitor_enter_kernel(struct resident *state, struct resident_core *self, enum world world, const struct kernel_entry *entry);
+_Noreturn void monitor_enter_kernel(struct resident *state, struct resident_core *self,
+                                    enum world world, const struct kernel_entry *entry);
 
 /* Reports this core as off, sleeps until monitor_wake(), and enters the kernel. */
 _Noreturn void monitor_sleep(struct resident *state, struct resident_core *self);

@@ -6,10 +6,10 @@
 #include "lock.h"
 #include "monitor.h"
 
-#define VERSION_1_1    0x10001
-#define NO_TRUSTED_OS  2
+#define VERSION_1_1     0x10001
+#define NO_TRUSTED_OS   2
 #define CPU_OFF_WAIT_MS 2000U
-#define POWER_STATE_ID 0xffffU /* the other bits ask for power-down, or for more than one core */
+#define POWER_STATE_ID  0xffffU /* the other bits ask for power-down, or for more than one core */
 
 /* A function's number among PSCI's own. It is out of their range for any other function. */
 #define NUMBER(function) ((function)-PSCI_VERSION)

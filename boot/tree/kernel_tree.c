@@ -61,7 +61,8 @@ static void edit_chosen(struct dt_edit *edit, const struct board *board,
     dt_node chosen = board->chosen;
 
     if (changes->slot)
-        set_in_chosen(edit, &chosen, "squib,slot", changes->slot, (uint32_t)strlen(changes->slot) + 1);
+        set_in_chosen(edit, &chosen, "squib,slot", changes->slot,
+                      (uint32_t)strlen(changes->slot) + 1);
     else
         dt_edit_delete(edit, board->chosen, "squib,slot");
     if (cmdline && cmdline != dt_get_string(&board->tree, board->chosen, "bootargs"))

@@ -21,7 +21,7 @@ enum {
     OWN_DIVISOR = 1 << 3, /* its speed is set in another way, so its line is never changed */
 };
 
-#define MAX_DIVISOR 0xffffU
+#define MAX_DIVISOR     0xffffU
 #define PXA_UNIT_ENABLE (1U << 6)
 #define FIFO_ENABLE     (1U << 0)
 #define LINE_LENGTH     3U

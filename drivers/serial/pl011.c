@@ -18,7 +18,7 @@
 #define LINE_LENGTH_SHIFT 5
 #define CONTROL_ENABLE    (1U << 0)
 #define CONTROL_TX_AND_RX (3U << 8)
-#define MAX_DIVISOR 0xffffU
+#define MAX_DIVISOR       0xffffU
 
 static void set_line(const struct uart *uart, const struct board_console *console,
                      uint32_t sixty_fourths)

@@ -35,7 +35,11 @@ static const char *bcm2836_call(const struct starter *starter, uint32_t mpidr,
 }
 
 static const struct start_method method = {
-    .name = "BCM2836 mailboxes", .open = bcm2836_open, .call = bcm2836_call, .close = bcm2836_close, .needs_no_gic = true,
+    .name = "BCM2836 mailboxes",
+    .open = bcm2836_open,
+    .call = bcm2836_call,
+    .close = bcm2836_close,
+    .needs_no_gic = true,
 };
 
 static const struct compatible compatibles[] = {{"brcm,bcm2836-l1-intc", 0}, {0}};

@@ -73,7 +73,10 @@ enum core_state psci_core_state(const struct starter *starter, uint32_t mpidr)
 }
 
 static const struct start_method method = {
-    .name = "PSCI firmware", .open = psci_open, .call = psci_call, .close = psci_close,
+    .name = "PSCI firmware",
+    .open = psci_open,
+    .call = psci_call,
+    .close = psci_close,
 };
 
 static const struct compatible compatibles[] = {

@@ -62,9 +62,10 @@ struct problem release_core(struct releases *releases, const struct board *board
     for (uint32_t index = 0; index < listed && !problem.cause; index++) {
         const fdt32_t *cells = (const fdt32_t *)list.data + index * WRITE_CELLS;
 
-        *next = (struct release_write){core, 0, fdt32_to_cpu(cells[MASK]), fdt32_to_cpu(cells[VALUE])};
-        problem = locate(next++, &releases->device, board, cells,
-                         "ends before the squib,release offset");
+        *next =
+            (struct release_write){core, 0, fdt32_to_cpu(cells[MASK]), fdt32_to_cpu(cells[VALUE])};
+        problem =
+            locate(next++, &releases->device, board, cells, "ends before the squib,release offset");
     }
     for (; !problem.cause && &releases->write[releases->count] != next; releases->count++)
         releases->write[releases->count].value = set_field(&releases->write[releases->count]);

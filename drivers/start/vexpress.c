@@ -35,7 +35,10 @@ static void vexpress_close(const struct starter *starter, bool as_found)
 }
 
 static const struct start_method method = {
-    .name = "vexpress flags", .open = vexpress_open, .call = vexpress_call, .close = vexpress_close, 
+    .name = "vexpress flags",
+    .open = vexpress_open,
+    .call = vexpress_call,
+    .close = vexpress_close,
 };
 
 static const struct compatible compatibles[] = {{"arm,vexpress-sysreg", 0}, {0}};

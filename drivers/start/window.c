@@ -66,7 +66,11 @@ static const char *window_call(const struct starter *starter, uint32_t mpidr,
 }
 
 static const struct start_method method = {
-    .name = "smpboot window", .open = window_open, .call = window_call, .close = window_close, .is_window = true,
+    .name = "smpboot window",
+    .open = window_open,
+    .call = window_call,
+    .close = window_close,
+    .is_window = true,
 };
 
 static const struct compatible compatibles[] = {{SMPBOOT_WINDOW_COMPATIBLE, 0}, {0}};

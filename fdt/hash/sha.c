@@ -8,16 +8,14 @@
 typedef fdt32_t __attribute__((may_alias)) any_cell;
 
 const uint32_t hash_sha256_constants[64] = {
-        0x428a2f98, 0x71374491, 0xb5c0fbcf, 0xe9b5dba5, 0x3956c25b, 0x59f111f1, 0x923f82a4,
-        0xab1c5ed5, 0xd807aa98, 0x12835b01, 0x243185be, 0x550c7dc3, 0x72be5d74, 0x80deb1fe,
-        0x9bdc06a7, 0xc19bf174, 0xe49b69c1, 0xefbe4786, 0x0fc19dc6, 0x240ca1cc, 0x2de92c6f,
-        0x4a7484aa, 0x5cb0a9dc, 0x76f988da, 0x983e5152, 0xa831c66d, 0xb00327c8, 0xbf597fc7,
-        0xc6e00bf3, 0xd5a79147, 0x06ca6351, 0x14292967, 0x27b70a85, 0x2e1b2138, 0x4d2c6dfc,
-        0x53380d13, 0x650a7354, 0x766a0abb, 0x81c2c92e, 0x92722c85, 0xa2bfe8a1, 0xa81a664b,
-        0xc24b8b70, 0xc76c51a3, 0xd192e819, 0xd6990624, 0xf40e3585, 0x106aa070, 0x19a4c116,
-        0x1e376c08, 0x2748774c, 0x34b0bcb5, 0x391c0cb3, 0x4ed8aa4a, 0x5b9cca4f, 0x682e6ff3,
-        0x748f82ee, 0x78a5636f, 0x84c87814, 0x8cc70208, 0x90befffa, 0xa4506ceb, 0xbef9a3f7,
-        0xc67178f2};
+    0x428a2f98, 0x71374491, 0xb5c0fbcf, 0xe9b5dba5, 0x3956c25b, 0x59f111f1, 0x923f82a4, 0xab1c5ed5,
+    0xd807aa98, 0x12835b01, 0x243185be, 0x550c7dc3, 0x72be5d74, 0x80deb1fe, 0x9bdc06a7, 0xc19bf174,
+    0xe49b69c1, 0xefbe4786, 0x0fc19dc6, 0x240ca1cc, 0x2de92c6f, 0x4a7484aa, 0x5cb0a9dc, 0x76f988da,
+    0x983e5152, 0xa831c66d, 0xb00327c8, 0xbf597fc7, 0xc6e00bf3, 0xd5a79147, 0x06ca6351, 0x14292967,
+    0x27b70a85, 0x2e1b2138, 0x4d2c6dfc, 0x53380d13, 0x650a7354, 0x766a0abb, 0x81c2c92e, 0x92722c85,
+    0xa2bfe8a1, 0xa81a664b, 0xc24b8b70, 0xc76c51a3, 0xd192e819, 0xd6990624, 0xf40e3585, 0x106aa070,
+    0x19a4c116, 0x1e376c08, 0x2748774c, 0x34b0bcb5, 0x391c0cb3, 0x4ed8aa4a, 0x5b9cca4f, 0x682e6ff3,
+    0x748f82ee, 0x78a5636f, 0x84c87814, 0x8cc70208, 0x90befffa, 0xa4506ceb, 0xbef9a3f7, 0xc67178f2};
 
 static inline uint32_t rotate(uint32_t word, uint32_t right)
 {
@@ -26,8 +24,8 @@ static inline uint32_t rotate(uint32_t word, uint32_t right)
 
 static void load_block(uint32_t *schedule, const uint8_t *block)
 {
-    const any_cell *cells = (uintptr_t)block % 4 == 0 ? (const void *)block
-                                                      : memcpy(schedule, block, HASH_BLOCK_SIZE);
+    const any_cell *cells =
+        (uintptr_t)block % 4 == 0 ? (const void *)block : memcpy(schedule, block, HASH_BLOCK_SIZE);
 
 #pragma GCC unroll 16
     for (uint32_t word = 0; word < BLOCK_WORDS; word++)
@@ -38,10 +36,10 @@ static void sha1_rounds(uint32_t *state, const uint32_t *w)
 {
     uint32_t a = state[0], b = state[1], c = state[2], d = state[3], e = state[4];
 
-#define TWENTY_ROUNDS(mix, constant) \
-    for (const uint32_t *end = w + 20; w != end; w++) { \
-        const uint32_t sum = rotate(a, 27) + e + *w + (mix) + (constant); \
-        e = d, d = c, c = rotate(b, 2), b = a, a = sum; \
+#define TWENTY_ROUNDS(mix, constant)                                                               \
+    for (const uint32_t *end = w + 20; w != end; w++) {                                            \
+        const uint32_t sum = rotate(a, 27) + e + *w + (mix) + (constant);                          \
+        e = d, d = c, c = rotate(b, 2), b = a, a = sum;                                            \
     }
     TWENTY_ROUNDS(d ^ (b & (c ^ d)), 0x5a827999)
     TWENTY_ROUNDS(b ^ c ^ d, 0x6ed9eba1)
@@ -92,8 +90,8 @@ static __attribute__((noinline)) void sha256_rounds(uint32_t *state, const uint3
     for (const uint32_t *w = schedule; w != schedule + 64; w += 8) {
 #pragma GCC unroll 8
         for (uint32_t round = 0; round < 8; round++) {
-            const uint32_t first = h + w[round] + w[round + 64] + three_rotations(e, 6, 11, 25) +
-                                   (g ^ (e & (f ^ g)));
+            const uint32_t first =
+                h + w[round] + w[round + 64] + three_rotations(e, 6, 11, 25) + (g ^ (e & (f ^ g)));
             const uint32_t a_xor_b = a ^ b;
             const uint32_t second = three_rotations(a, 2, 13, 22) + (b ^ (a_xor_b & b_xor_c));
 

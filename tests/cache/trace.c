@@ -18,8 +18,11 @@ struct instruction;
 enum { NO_REGISTERS = 0, READS_AND_WRITES = 3 };
 
 void qemu_plugin_register_vcpu_tb_trans_cb(uint64_t id, void (*)(uint64_t, struct block *));
-void qemu_plugin_register_vcpu_insn_exec_cb(struct instruction *, void (*)(unsigned, void *), int, void *);
-void qemu_plugin_register_vcpu_mem_cb(struct instruction *, void (*)(unsigned, uint32_t, uint64_t, void *), int, int, void *);
+void qemu_plugin_register_vcpu_insn_exec_cb(struct instruction *, void (*)(unsigned, void *), int,
+                                            void *);
+void qemu_plugin_register_vcpu_mem_cb(struct instruction *,
+                                      void (*)(unsigned, uint32_t, uint64_t, void *), int, int,
+                                      void *);
 size_t qemu_plugin_tb_n_insns(const struct block *);
 struct instruction *qemu_plugin_tb_get_insn(const struct block *, size_t);
 uint64_t qemu_plugin_insn_vaddr(const struct instruction *);
@@ -42,11 +45,13 @@ static void put(char kind, unsigned core, uint32_t pc, uint32_t first, uint32_t 
 {
     char line[48];
 
-    snprintf(line, sizeof line, "%c %u %" PRIx32 " %" PRIx32 " %" PRIx32 "\n", kind, core, pc, first, second);
+    snprintf(line, sizeof line, "%c %u %" PRIx32 " %" PRIx32 " %" PRIx32 "\n", kind, core, pc,
+             first, second);
     qemu_plugin_outs(line);
 }
 
-/* Loosely, for ARM and for Thumb: CP15, barriers, hints, mode changes, and the calls and returns. */
+/* Loosely, for ARM and for Thumb: CP15, barriers, hints, mode changes, and the calls and returns.
+ */
 static bool may_concern_caches(uint32_t word)
 {
     const uint32_t thumb = word << 16 | word >> 16;
@@ -93,7 +98,8 @@ static void on_block(uint64_t id, struct block *block)
         if (site->pc >= RAM_START)
             ram = qemu_plugin_insn_haddr(instruction) - (site->pc - RAM_START);
         qemu_plugin_register_vcpu_insn_exec_cb(instruction, on_instruction, NO_REGISTERS, site);
-        qemu_plugin_register_vcpu_mem_cb(instruction, on_access, NO_REGISTERS, READS_AND_WRITES, site);
+        qemu_plugin_register_vcpu_mem_cb(instruction, on_access, NO_REGISTERS, READS_AND_WRITES,
+                                         site);
     }
 }
 

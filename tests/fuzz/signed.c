@@ -25,7 +25,8 @@ static bool accepts(struct dt_value blob, struct fit_configuration *configuratio
     const struct dt_value board = {blob.size % 8 < 4 ? compatible : NULL, sizeof compatible};
     struct fit fit;
     dt_node node;
-    bool sound = fit_open(&fit, blob.data, blob.size) && signature_choose(&fit, board, keys, &node) &&
+    bool sound = fit_open(&fit, blob.data, blob.size) &&
+                 signature_choose(&fit, board, keys, &node) &&
                  fit_read_configuration(&fit, node, configuration);
 
     for (enum fit_part part = 0; sound && part < FIT_PART_COUNT; part++)

@@ -1,7 +1,8 @@
 /* A loader that jumps to its image with the caches on, and with the image's data still dirty. */
 #include "qemu/rom.h"
 
-#define WRITE(register, value) __asm__ volatile("mcr p15, 0, %0, " register "; dsb; isb" : : "r"(value) : "memory")
+#define WRITE(register, value)                                                                     \
+    __asm__ volatile("mcr p15, 0, %0, " register "; dsb; isb" : : "r"(value) : "memory")
 
 #define SECTIONS        ((volatile uint32_t *)0xd2100000)
 #define SECTION_CACHED  0x11c0eU
@@ -19,7 +20,9 @@ void rom_main(uint32_t index)
     while (index != 0)
         __asm__ volatile("wfi");
     for (uint32_t section = 0; section < 4096; section++)
-        SECTIONS[section] = section << 20 | (section == (uint32_t)settings.image >> 20 ? SECTION_CACHED : SECTION_ORDERED);
+        SECTIONS[section] =
+            section << 20 |
+            (section == (uint32_t)settings.image >> 20 ? SECTION_CACHED : SECTION_ORDERED);
     WRITE("c1, c0, 1", 1U << 6); /* ACTLR.SMP */
     WRITE("c2, c0, 0", SECTIONS);
     WRITE("c3, c0, 0", 1);

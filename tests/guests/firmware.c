@@ -1,4 +1,5 @@
-/* PSCI firmware that claims version 1.0, and answers -1 to whichever functions it is told to lack. */
+/* PSCI firmware that claims version 1.0, and answers -1 to whichever functions it is told to lack.
+ */
 #include "qemu/rom.h"
 
 #include <stdbool.h>
@@ -6,7 +7,7 @@
 enum { VERSION, CPU_OFF = 2, CPU_ON, AFFINITY_INFO, FEATURES = 10 };
 
 #define PSCI_BASE 0x84000000U
-#define KNOWN (1U << VERSION | 1U << CPU_OFF | 1U << CPU_ON | 1U << AFFINITY_INFO | 1U << FEATURES)
+#define KNOWN     (1U << VERSION | 1U << CPU_OFF | 1U << CPU_ON | 1U << AFFINITY_INFO | 1U << FEATURES)
 
 extern const struct {
     uint32_t image, r2;

@@ -22,7 +22,9 @@ extern const struct {
 static void put_words(const fdt32_t *words, uint32_t count, char end)
 {
     for (uint32_t digit = 0; digit < 8 * count; digit++)
-        *UART = (uint8_t) "0123456789abcdef"[fdt32_to_cpu(words[digit / 8]) >> (28 - digit % 8 * 4) & 15];
+        *UART =
+            (uint8_t) "0123456789abcdef"[fdt32_to_cpu(words[digit / 8]) >> (28 - digit % 8 * 4) &
+                                         15];
     *UART = (uint8_t)end;
 }
 

@@ -36,7 +36,8 @@ TEST(every_shared_interrupt_goes_to_group_1)
 
 TEST(an_scu_is_emptied_before_it_goes_on_and_never_afterwards)
 {
-    const struct board *board = board_from("s { compatible = \"arm,cortex-a9-scu\"; reg = <0x1000 0x58>; };", true);
+    const struct board *board =
+        board_from("s { compatible = \"arm,cortex-a9-scu\"; reg = <0x1000 0x58>; };", true);
 
     CHECK(!scu_open(&board->device[ROLE_SCU]));
     WRITES(4, {0x100c, 0xffff}, {0x1000, 1}, {0x1054, 0xfff});
@@ -57,7 +58,8 @@ TEST(a_core_gets_its_entry_and_then_its_writes_in_order_and_they_are_undone_back
     const struct board *board = board_from(
         "r: r { reg = <0x1000 0x40>; }; cpus { #size-cells = <0>;"
         "cpu@1 { reg = <1>; squib,entry = <&r 0x20>; squib,release = <&r 0 2 2>, <&r 4 0xf 1>, <&r 0 2 0>; };"
-        "cpu@2 { reg = <2>; squib,entry = <&r 0x24>; squib,release = <&r 0x40 1 1>; }; };", true);
+        "cpu@2 { reg = <2>; squib,entry = <&r 0x24>; squib,release = <&r 0x40 1 1>; }; };",
+        true);
 
     model_preset(0x1004, 0xab);
     CHECK(!release_core(&releases, board, 0, 0x8000).cause);

@@ -104,7 +104,8 @@ TEST(the_kernels_tree_fits_its_room_at_every_limit)
 {
     static char body[8000] = "#address-cells = <2>; #size-cells = <2>;";
     static struct inheritance all = {BOARD_MAX_BANKS, .region_count = INHERITED_MAX_REGIONS};
-    const struct kernel_tree_changes changes = {0, "a command line", {8, 16}, "recovery", &all, {"smc", false}, 0xffff, {32, 64}};
+    const struct kernel_tree_changes changes = {0,    "a command line", {8, 16}, "recovery",
+                                                &all, {"smc", false},   0xffff,  {32, 64}};
 
     for (uint32_t index = 0; index < INHERITED_MAX_REGIONS; index++)
         all.region[index] = (struct inherited_region){{index, 1}, index % 2 ? "a-region" : NULL};

@@ -8,9 +8,10 @@
 #define WINDOW    "w { compatible = \"marvell,pegmatite-smpboot-sram\"; reg = <0 0x20>; };"
 #define GIC       "g { compatible = \"arm,gic-400\"; reg = <0x1000 8 0x2000 8>; };"
 #define FIRMWARE  "psci { compatible = \"arm,psci-0.2\"; };"
-#define CPUS(more) "cpus { #size-cells = <0>; cpu@0 { reg = <0>; }; cpu@1 { reg = <1>; " more " }; };"
+#define CPUS(more)                                                                                 \
+    "cpus { #size-cells = <0>; cpu@0 { reg = <0>; }; cpu@1 { reg = <1>; " more " }; };"
 #define NODE(compatible) "n { compatible = \"" compatible "\"; reg = <0x3000 16>; };"
-#define A53 0x410fd034U
+#define A53              0x410fd034U
 
 static struct handoff_choice choose(const char *body, enum world world, enum wish wish,
                                     enum fit_note kernel)
@@ -21,7 +22,13 @@ static struct handoff_choice choose(const char *body, enum world world, enum wis
 
 TEST(the_handoff_follows_the_table)
 {
-    enum { N = HANDOFF_NONE, M = HANDOFF_MONITOR, H = HANDOFF_HYP, F = HANDOFF_FIRMWARE, W = HANDOFF_MAILBOX };
+    enum {
+        N = HANDOFF_NONE,
+        M = HANDOFF_MONITOR,
+        H = HANDOFF_HYP,
+        F = HANDOFF_FIRMWARE,
+        W = HANDOFF_MAILBOX
+    };
     static const struct {
         const char *body;
         enum wish wish;
@@ -65,7 +72,8 @@ TEST(firmwares_cores_are_called_only_when_that_is_asked_for)
     CHECK(!choose(FIRMWARE, WORLD_SVC, WISH_DEFAULT, FIT_NO_NOTE).calls_cores);
     CHECK(choose(FIRMWARE, WORLD_SVC, WISH_PSCI, FIT_NO_NOTE).calls_cores);
     CHECK(handoff_choose(board_from(FIRMWARE, false), WISH_DEFAULT,
-                         &(struct handoff_facts){WORLD_SVC, .is_probe = true}).calls_cores);
+                         &(struct handoff_facts){WORLD_SVC, .is_probe = true})
+              .calls_cores);
 }
 
 TEST(the_monitor_is_no_default_on_a_cpu_that_is_unknown_or_has_an_scu)
@@ -103,6 +111,12 @@ TEST(power_is_promised_only_where_the_kernel_loses_nothing)
     CHECK(!power_shortfall(board, true, true));
     CHECK(power_shortfall(board, false, true) && power_shortfall(board, true, false));
     CHECK(!power_shortfall(board_from(NODE("marvell,pegmatite-wdt"), true), false, true));
-    CHECK(power_shortfall(board_from(NODE("marvell,pegmatite-wdt") "p { ti,system-power-controller; };", true), false, true));
-    CHECK(power_shortfall(board_from(NODE("marvell,pegmatite-wdt") "p { compatible = \"a\", \"regulator-poweroff\"; };", true), false, true));
+    CHECK(power_shortfall(
+        board_from(NODE("marvell,pegmatite-wdt") "p { ti,system-power-controller; };", true), false,
+        true));
+    CHECK(power_shortfall(
+        board_from(
+            NODE("marvell,pegmatite-wdt") "p { compatible = \"a\", \"regulator-poweroff\"; };",
+            true),
+        false, true));
 }

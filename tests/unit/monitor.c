@@ -1,9 +1,9 @@
 /* PSCI's state changes, with threads for cores. */
 #include "boot/resident/monitor.h"
 
-#include "drivers/start/psci.h"
 #include "boot/resident/lock.h"
 #include "boot/resident/psci.h"
+#include "drivers/start/psci.h"
 #include "model.h"
 #include "unit.h"
 

@@ -1,7 +1,7 @@
 #include "arch/page_table.h"
-#include "boot/plan/plan.h"
 #include "boot/image.h"
 #include "boot/plan/cmdline.h"
+#include "boot/plan/plan.h"
 #include "unit.h"
 
 #define RESERVATIONS 64U
@@ -106,8 +106,8 @@ static struct plan_request random_request(void)
 static void check_plan(const struct plan_request *request, const struct plan *plan)
 {
     /* The first two are moved last, and may cover the inputs. */
-    const struct span parts[] = {plan->kernel.place,   plan->initrd.place, plan->tree.place,
-                                 plan->resident, plan->tables, plan->shadow};
+    const struct span parts[] = {plan->kernel.place, plan->initrd.place, plan->tree.place,
+                                 plan->resident,     plan->tables,       plan->shadow};
 
     EQUAL(span_size(plan->kernel.place), span_size(request->kernel.source));
     EQUAL(span_size(plan->initrd.place), span_size(request->initrd.source));
@@ -148,8 +148,7 @@ TEST(random_layouts_get_plans_in_which_nothing_collides)
             planned++;
         } else if (!request.kernel.fixed && !request.initrd.fixed &&
                    span_size(request.kernel.source) != 0) {
-            CHECK(span_size(ram.span[0]) < 200 * MIB ||
-                  request.reserved.count != RESERVATIONS ||
+            CHECK(span_size(ram.span[0]) < 200 * MIB || request.reserved.count != RESERVATIONS ||
                   span_size(request.reserved.span[0]) > 1);
         }
     }
@@ -207,10 +206,12 @@ TEST(only_the_pages_that_are_asked_for_are_cached)
     page_table_build(&table, &memory);
     for (uint32_t page = 0; page < 1U << 20; page++) {
         const uint32_t section = table.section[page >> 8];
-        const bool cached = page == 0xd10ff || page == 0xd1100 || (page >= 0x40080 && page < 0x40300);
+        const bool cached =
+            page == 0xd10ff || page == 0xd1100 || (page >= 0x40080 && page < 0x40300);
 
         if (section % 4 == 1)
-            EQUAL(table.page[(section - 0x40108000) / 0x400][page % 256], page << 12 | (cached ? 0x47e : 0x33));
+            EQUAL(table.page[(section - 0x40108000) / 0x400][page % 256],
+                  page << 12 | (cached ? 0x47e : 0x33));
         else
             EQUAL(section, page >> 8 << 20 | (cached ? 0x11c0e : 0xc12));
     }
@@ -261,9 +262,11 @@ TEST(mem_is_read_as_linux_reads_it)
 TEST(what_linux_will_set_aside_is_kept_clear)
 {
     CHECK(plan_with("vmalloc=900M", 0x40000000, 1024 * MIB).initrd.place.end <= 0x46400000);
-    EQUAL(plan_with("crashkernel=64M@0x48000000", 0x40000000, 512 * MIB).initrd.place.start, 0x4c000000);
+    EQUAL(plan_with("crashkernel=64M@0x48000000", 0x40000000, 512 * MIB).initrd.place.start,
+          0x4c000000);
     EQUAL(plan_with("cma=16M@0x48000000", 0x40000000, 512 * MIB).initrd.place.start, 0x49000000);
-    EQUAL(plan_with("elfcorehdr=8K@0x48000000", 0x40000000, 512 * MIB).initrd.place.start, 0x48002000);
+    EQUAL(plan_with("elfcorehdr=8K@0x48000000", 0x40000000, 512 * MIB).initrd.place.start,
+          0x48002000);
     CHECK(plan_with("cma=128M", 0x40000000, 256 * MIB).initrd.place.end <= 0x48000000);
     /* A pool that leaves no room gives way. */
     EQUAL(plan_with("cma=250M", 0x40000000, 256 * MIB).initrd.place.start, 0x48000000);
@@ -271,12 +274,14 @@ TEST(what_linux_will_set_aside_is_kept_clear)
 
 TEST(initrd_options_are_found_and_taken_off)
 {
-    const char *line = "initrd=1,2 a=\"b initrd=3,4\" initrd=file initrdmem=0x100,1K c -- initrd=5,6";
+    const char *line =
+        "initrd=1,2 a=\"b initrd=3,4\" initrd=file initrdmem=0x100,1K c -- initrd=5,6";
     char room[CMDLINE_SIZE];
     struct span named;
 
     CHECK(cmdline_names_initrd(line, &named) && named.start == 0x100 && named.end == 0x500);
-    CHECK(strcmp(cmdline_without_initrd(line, room), "a=\"b initrd=3,4\" initrd=file c -- initrd=5,6") == 0);
+    CHECK(strcmp(cmdline_without_initrd(line, room),
+                 "a=\"b initrd=3,4\" initrd=file c -- initrd=5,6") == 0);
     CHECK(!cmdline_names_initrd(NULL, &named));
 }
 

@@ -29,11 +29,15 @@ TEST(an_active_low_power_line_is_driven_low_and_the_wait_ends)
 TEST(a_syscon_takes_each_form_of_its_binding)
 {
     model_preset(0x1008, 0xabcd);
-    trigger(SYSCON("") REBOOT("regmap = <&s>; offset = <8>; mask = <0xf0>; value = <0x15>;"), ROLE_RESET);
+    trigger(SYSCON("") REBOOT("regmap = <&s>; offset = <8>; mask = <0xf0>; value = <0x15>;"),
+            ROLE_RESET);
     WRITES(4, {0x1008, 0xab1d});
     trigger(SYSCON(REBOOT("offset = <8>; mask = <0xf0>;")), ROLE_RESET);
     WRITES(4, {0x1008, 0xf0});
-    trigger(SYSCON("") "o { compatible = \"syscon-poweroff\"; regmap = <&s>; offset = <0xfc>; value = <7>; };", ROLE_POWER_OFF);
+    trigger(
+        SYSCON(
+            "") "o { compatible = \"syscon-poweroff\"; regmap = <&s>; offset = <0xfc>; value = <7>; };",
+        ROLE_POWER_OFF);
     WRITES(4, {0x10fc, 7});
 }
 
@@ -41,7 +45,8 @@ TEST(a_syscon_that_cannot_be_written_rightly_is_not_written)
 {
     SAYS(trigger(SYSCON(REBOOT("offset = <8>;")), ROLE_RESET), "a value or a mask");
     SAYS(trigger(SYSCON(REBOOT("offset = <0x100>; value = <1>;")), ROLE_RESET), "past the end");
-    SAYS(trigger(SYSCON("big-endian;" REBOOT("offset = <0>; value = <1>;")), ROLE_RESET), "little-endian");
+    SAYS(trigger(SYSCON("big-endian;" REBOOT("offset = <0>; value = <1>;")), ROLE_RESET),
+         "little-endian");
     EQUAL(model.write_count, 0);
 }
 

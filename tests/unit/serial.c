@@ -88,7 +88,12 @@ TEST(each_console_sends_receives_and_drains_by_its_own_registers)
     } cases[] = {
         {"fsl,imx6q-uart", 4, 0x40, 0, {{0xb4, 0x10}, {0x98, 0}}, {{0xb4, 0}, {0x98, 9}}},
         {"samsung,exynos4210-uart", 4, 0x20, 0x24, {{8, 0}, {0x10, 0}}, {{8, 0}, {0x10, 7}}},
-        {"samsung,s5pv210-uart", 4, 0x20, 0x24, {{8, 1}, {0x18, 1 << 24}}, {{0x10, 4}, {0x18, 0x100}}},
+        {"samsung,s5pv210-uart",
+         4,
+         0x20,
+         0x24,
+         {{8, 1}, {0x18, 1 << 24}},
+         {{0x10, 4}, {0x18, 0x100}}},
         {"st,stm32-uart", 4, 4, 4, {{0, 0}, {0, 0}}, {{0, 0xe0}, {0, 0xe0}}},
         {"st,stm32h7-uart", 4, 0x28, 0x24, {{0, 0xe0}, {0x1c, 0}}, {{0, 0}, {0x1c, 0xe0}}},
         {"amlogic,meson8b-uart", 4, 0, 4, {{8, 0}, {0xc, 0x2700000}}, {{8, 0}, {0xc, 0x400000}}},
@@ -106,7 +111,8 @@ TEST(each_console_sends_receives_and_drains_by_its_own_registers)
         char body[200];
 
         random_seed(index);
-        snprintf(body, sizeof body, UART("", "compatible = \"%s\"; clock-frequency = <48000000>;"), each->compatible);
+        snprintf(body, sizeof body, UART("", "compatible = \"%s\"; clock-frequency = <48000000>;"),
+                 each->compatible);
         model_preset(0x1010, 0);
         model_preset(0x100c, 0);
         for (uint32_t at = 0; at < 2; at++)

@@ -8,10 +8,9 @@
 #include <fnmatch.h>
 #include <inttypes.h>
 
-
 /* What the walk has passed on the way to the current node, by depth. */
 static struct ancestor {
-    bool has_cells; /* its children describe parts of it, by offset */
+    bool has_cells;     /* its children describe parts of it, by offset */
     bool holds_devices; /* its children are sure to need CPU addresses */
     bool is_sram;
     bool is_mbus; /* Marvell's: a device lists every chip select, and a board maps those in use */
@@ -28,7 +27,8 @@ struct sram_child {
 
 static bool is_non_volatile_memory(const struct dt_walk *walk)
 {
-    static const char *const patterns[] = {"*fuse*", "*nvmem*", "*otp*", "*eeprom*", "*-sid", "*nvram*"};
+    static const char *const patterns[] = {"*fuse*",   "*nvmem*", "*otp*",
+                                           "*eeprom*", "*-sid",   "*nvram*"};
     const char *compatible = dt_string(walk->property[DT_COMPATIBLE]);
 
     for (size_t index = 0; index < sizeof patterns / sizeof patterns[0]; index++) {

@@ -72,8 +72,9 @@ static void check_start_method(const struct board *board)
 static uint32_t needs_of_cpus(const struct board *board)
 {
     static const char prefix[] = "arm,cortex-a";
-    const char *name =
-        board->core_count > 0 ? dt_get_string(&board->tree, board->core[0].node, "compatible") : NULL;
+    const char *name = board->core_count > 0
+                           ? dt_get_string(&board->tree, board->core[0].node, "compatible")
+                           : NULL;
 
     if (!name)
         return CPU_IS_KNOWN;
@@ -107,7 +108,8 @@ static void check_handoff(const struct board *board)
 
     if (settings.wish_is_unknown || choice.complaint)
         report_finding(SEVERITY_WARNING, "squib,handoff",
-                       choice.complaint ? choice.complaint : "not \"psci\", \"window\" or \"none\"");
+                       choice.complaint ? choice.complaint
+                                        : "not \"psci\", \"window\" or \"none\"");
     if (settings.protocol == PROTOCOL_COUNT)
         report_finding(SEVERITY_ERROR, "squib,protocol", "not \"trampoline\" or \"mailbox\"");
     if (choice.was_wished)
@@ -118,7 +120,8 @@ static void check_handoff(const struct board *board)
     else if (usual->overrule || board->has_too_many_cores)
         printf("hand-off, if entered secure: %s, because %s%s%s\n", handoff_text(choice.handoff),
                usual->because, printable(usual->subject),
-               usual->overrule ? "; squib,handoff = \"psci\" or --handoff psci overrules this" : "");
+               usual->overrule ? "; squib,handoff = \"psci\" or --handoff psci overrules this"
+                               : "");
     if (choice.handoff != HANDOFF_MONITOR)
         return;
 

@@ -91,7 +91,8 @@ static const char *mend_text(const struct dt_walk *walk, struct dt_value reg, st
 }
 
 /* It may just as well name a later entry of `reg`, a window of `ranges`, or the CPU's address. */
-static bool names_another_address(const struct dt_walk *walk, const struct dt_reg *reg, uint64_t unit)
+static bool names_another_address(const struct dt_walk *walk, const struct dt_reg *reg,
+                                  uint64_t unit)
 {
     const struct dt_level *self = &walk->level[walk->depth];
     const uint32_t cells = self[-1].cells.address;
@@ -100,13 +101,15 @@ static bool names_another_address(const struct dt_walk *walk, const struct dt_re
     if (first.status == DT_MAPPED && first.address == unit)
         return true;
     for (uint32_t entry = 1; entry < reg->value.size / 4 / reg->entry_cells; entry++) {
-        if (dt_number((const fdt32_t *)reg->value.data + (size_t)entry * reg->entry_cells, cells) == unit)
+        if (dt_number((const fdt32_t *)reg->value.data + (size_t)entry * reg->entry_cells, cells) ==
+            unit)
             return true;
     }
     if (dt_cells_status(self->cells) != DT_MAPPED)
         return false;
     for (uint32_t window = 0; window < self->ranges.size / 4 / dt_window_cells(self); window++) {
-        const fdt32_t *entry = (const fdt32_t *)self->ranges.data + (size_t)window * dt_window_cells(self);
+        const fdt32_t *entry =
+            (const fdt32_t *)self->ranges.data + (size_t)window * dt_window_cells(self);
 
         if (dt_number(entry + self->cells.address, cells) == unit)
             return true;

@@ -70,7 +70,7 @@ void expect_sound_images(const struct file *file)
 {
     struct fit fit = open_fit(file);
 
-    FOR_EACH_CHILD(node, &fit.tree, fit.images) {
+    FOR_EACH_CHILD (node, &fit.tree, fit.images) {
         const struct fit_image image = {
             .name = dt_name(&fit.tree, node), .node = node, .data = fit_image_data(&fit, node)};
         const struct file data = fit_image_file(file, &fit, node);

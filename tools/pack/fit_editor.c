@@ -40,7 +40,8 @@ struct file fit_image_file(const struct file *file, const struct fit *fit, dt_no
 
 static void make_room(struct file *file, size_t more)
 {
-    const uint64_t used = (uint64_t)fdt_off_dt_strings(file->bytes) + fdt_size_dt_strings(file->bytes);
+    const uint64_t used =
+        (uint64_t)fdt_off_dt_strings(file->bytes) + fdt_size_dt_strings(file->bytes);
 
     if (used + more + SLACK > file->size)
         pad_to(file, used + more + SLACK, 0);
@@ -99,7 +100,7 @@ static void embed_data(struct file *file, const struct fit *fit)
     append(&copy, file->bytes, fit->tree.total_size);
     pad_to(&copy, copy.size + SLACK, 0);
     expect_fdt(fdt_open_into(copy.bytes, copy.bytes, (int)copy.size));
-    FOR_EACH_CHILD(original, &fit->tree, fit->images) {
+    FOR_EACH_CHILD (original, &fit->tree, fit->images) {
         const struct dt_value data = fit_image_data(fit, original);
 
         image = image == 0 ? fdt_first_subnode(copy.bytes, fit->images)

@@ -11,7 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Each mend looks at one node. It returns NULL, or the trouble; and with `apply` it removes that. */
+/* Each mend looks at one node. It returns NULL, or the trouble; and with `apply` it removes that.
+ */
 struct mend {
     const char *(*run)(struct file *file, const struct fit *fit, dt_node node, bool apply);
     bool is_for_images; /* or else for configurations */
@@ -56,7 +57,8 @@ static const char *unpack(struct file *file, const struct fit *fit, dt_node imag
     return "is compressed";
 }
 
-static const char *unwrap_ramdisk(struct file *file, const struct fit *fit, dt_node image, bool apply)
+static const char *unwrap_ramdisk(struct file *file, const struct fit *fit, dt_node image,
+                                  bool apply)
 {
     const struct file data = fit_image_file(file, fit, image);
     struct uimage uimage;
@@ -74,7 +76,8 @@ static const char *unwrap_ramdisk(struct file *file, const struct fit *fit, dt_n
 }
 
 /* The kernel would have used the appended tree, so that is what its configurations get. */
-static const char *split_tree_off(struct file *file, const struct fit *fit, dt_node image, bool apply)
+static const char *split_tree_off(struct file *file, const struct fit *fit, dt_node image,
+                                  bool apply)
 {
     const struct file data = fit_image_file(file, fit, image);
     const uint32_t offset = has_type(fit, image, "kernel") ? appended_tree_offset(&data) : 0;
@@ -142,7 +145,8 @@ static const char *drop_load(struct file *file, const struct fit *fit, dt_node i
     return "has a load address that is no multiple of 8";
 }
 
-static const char *drop_loadables(struct file *file, const struct fit *fit, dt_node node, bool apply)
+static const char *drop_loadables(struct file *file, const struct fit *fit, dt_node node,
+                                  bool apply)
 {
     struct fit_configuration configuration;
     struct fit copy = *fit;
@@ -183,7 +187,7 @@ static const char *find_trouble(struct file *file, bool for_any_stage, bool appl
     for (const struct mend *mend = mends; mend < mends + sizeof mends / sizeof mends[0]; mend++) {
         if (mend->only_for_old_stages && !for_any_stage)
             continue;
-        FOR_EACH_CHILD(node, &fit.tree, mend->is_for_images ? fit.images : fit.configurations) {
+        FOR_EACH_CHILD (node, &fit.tree, mend->is_for_images ? fit.images : fit.configurations) {
             const char *name = printable(dt_name(&fit.tree, node));
             const char *trouble = mend->run(file, &fit, node, apply);
 
@@ -200,12 +204,13 @@ static bool survey_fit(const struct file *file)
     const struct fit fit = open_fit(file);
     bool is_signed = false;
 
-    FOR_EACH_CHILD(image, &fit.tree, fit.images) {
+    FOR_EACH_CHILD (image, &fit.tree, fit.images) {
         if (has_misaligned_load(&fit, image))
             warn("%s has a load address that is no multiple of 8, as Linux demands of a tree; the "
-                 "stage will choose its place", fit_image_file(file, &fit, image).name);
+                 "stage will choose its place",
+                 fit_image_file(file, &fit, image).name);
     }
-    FOR_EACH_CHILD(node, &fit.tree, fit.configurations) {
+    FOR_EACH_CHILD (node, &fit.tree, fit.configurations) {
         if (is_spare_overlay(&fit, node))
             warn("%s: %s has no kernel, and is passed over: the stage applies no overlay",
                  file->name, printable(dt_name(&fit.tree, node)));

@@ -114,13 +114,14 @@ static void show_fit(struct dt_value bytes, const struct surroundings *around)
 
     const dt_node chosen = fit_choose(fit, (struct dt_value){NULL, 0});
 
-    printf("  FIT of %u bytes, %s: %s\n", fit->size, fit->seal == FIT_UNSEALED ? "no seal" : "sealed",
+    printf("  FIT of %u bytes, %s: %s\n", fit->size,
+           fit->seal == FIT_UNSEALED ? "no seal" : "sealed",
            verdict(!fit_verify_seal(fit)  ? fit_fault_text(fit)
                    : chosen == DT_NO_NODE ? "it lacks its default configuration"
                                           : NULL));
     if (fit->note != FIT_NO_NOTE)
         printf("  it holds %s\n", note_text(fit->note));
-    FOR_EACH_CHILD(node, &fit->tree, fit->configurations)
+    FOR_EACH_CHILD (node, &fit->tree, fit->configurations)
         show_configuration(&checker, node, node == chosen, around);
 }
 
@@ -128,15 +129,17 @@ static void show_fit(struct dt_value bytes, const struct surroundings *around)
 static struct dt_value within(const struct file *image, struct image_extent extent)
 {
     const uint32_t offset = extent.offset < image->size ? extent.offset : image->size;
-    return (struct dt_value){image->bytes + offset, extent.size < image->size - offset ? extent.size
-                                                                            : image->size - offset};
+    return (struct dt_value){image->bytes + offset, extent.size < image->size - offset
+                                                        ? extent.size
+                                                        : image->size - offset};
 }
 
 static void show_stage(const struct file *image, const struct image_header *header)
 {
     const uint32_t length = word_in(image, ZIMAGE_END_OFFSET);
-    const bool whole = header->stage_size >= IMAGE_HEADER_OFFSET + image_header_size(header->version) &&
-                       header->stage_size <= image->size;
+    const bool whole =
+        header->stage_size >= IMAGE_HEADER_OFFSET + image_header_size(header->version) &&
+        header->stage_size <= image->size;
 
     printf("image: format version %u, %s, %u bytes: %s\n", header->version,
            header->flags & IMAGE_FLAG_FLASH ? "flash" : "zimage", length,
@@ -166,8 +169,8 @@ static void show_settings(const struct image_header *header)
 }
 
 /* Returns whether it is whole. */
-static bool show_checked_part(const char *name, const struct file *image, struct image_extent extent,
-                              uint32_t crc)
+static bool show_checked_part(const char *name, const struct file *image,
+                              struct image_extent extent, uint32_t crc)
 {
     const struct dt_value part = within(image, extent);
     const bool whole = hash_crc32(0, part.data, part.size) == crc;

@@ -142,7 +142,8 @@ struct kernel_input read_kernel(const char *path)
         warn("%s is no zImage; it must be raw ARM code that runs at any address", file->name);
     /* Left there, the kernel would use it, and never see what squib adds. */
     if (tree_offset != 0) {
-        kernel.tree = (struct file){file->name, file->bytes + tree_offset, file->size - tree_offset};
+        kernel.tree =
+            (struct file){file->name, file->bytes + tree_offset, file->size - tree_offset};
         file->size = tree_offset;
     }
     if (kernel.tree.size != 0)
@@ -162,8 +163,8 @@ struct file read_initrd(const char *path)
 
     const enum file_kind kind = file_kind(&initrd);
 
-    if (kind == FILE_EMPTY || kind == FILE_ZIMAGE || kind == FILE_SQUIB_IMAGE || kind == FILE_TREE ||
-        kind == FILE_FIT)
+    if (kind == FILE_EMPTY || kind == FILE_ZIMAGE || kind == FILE_SQUIB_IMAGE ||
+        kind == FILE_TREE || kind == FILE_FIT)
         fail_as_wrong_kind(&initrd, "an initrd");
     if (kind == FILE_FOREIGN || kind == FILE_TREE_SOURCE || kind == FILE_UIMAGE)
         warn("%s seems to be %s, which Linux cannot use as an initrd", initrd.name,
@@ -179,11 +180,13 @@ struct file read_board_tree(const char *path, const struct words *include_folder
     if (unwrap_uimage(&file, &uimage) && uimage.type != UIMAGE_TREE)
         fail_as_wrong_uimage(&file, uimage.type, "a device tree");
 
-    const struct tree_input input = open_tree(file, &(struct tree_options){*include_folders, false});
+    const struct tree_input input =
+        open_tree(file, &(struct tree_options){*include_folders, false});
     const dt_node chosen = dt_child(&input.tree, input.tree.root, "chosen");
 
     if (dt_get(&input.tree, chosen, "linux,initrd-start").data)
         warn("%s names an initrd in /chosen, as the tree of a running system does; unless a loader "
-             "puts one there, delete linux,initrd-start and linux,initrd-end", file.name);
+             "puts one there, delete linux,initrd-start and linux,initrd-end",
+             file.name);
     return trimmed_tree(file.name, (struct dt_value){input.file.bytes, input.file.size});
 }

@@ -57,8 +57,8 @@ static void append_key(struct file *keys, const struct file *der)
         8 * modulus.size + 24 - (uint32_t)__builtin_clz(*(const uint8_t *)modulus.data | 1U);
 
     if (bits < 8 * RSA_MIN_SIZE || bits > 8 * RSA_MAX_SIZE || bits % 8 != 0)
-        fail("%s has an RSA key of %u bits, and squib takes 2048 to 4096, in whole bytes", der->name,
-             bits);
+        fail("%s has an RSA key of %u bits, and squib takes 2048 to 4096, in whole bytes",
+             der->name, bits);
     memcpy((uint8_t *)&key.exponent + sizeof key.exponent - exponent.size, exponent.data,
            exponent.size);
     append(keys, &key, sizeof key);
@@ -75,7 +75,8 @@ static void read_one_key(struct file *keys, const struct file *input, const char
         {"openssl", "rsa", "-inform", form, "-RSAPublicKey_in", "-pubout"},
         {"openssl", "pkey", "-inform", form, "-pubout", "-passin", "pass:"},
     };
-    const char *const to_der[] = {"openssl", "rsa", "-pubin", "-RSAPublicKey_out", "-outform", "DER", NULL};
+    const char *const to_der[] = {"openssl",  "rsa", "-pubin", "-RSAPublicKey_out",
+                                  "-outform", "DER", NULL};
     struct file public, der;
 
     for (size_t reader = 0; reader < sizeof readers / sizeof readers[0]; reader++) {
@@ -112,16 +113,25 @@ struct file read_public_keys(const struct words *paths)
 
 struct file sign_digest(const char *key_path, const fdt32_t *digest)
 {
-    const char *const command[] = {
-        "openssl", "pkeyutl",       "-sign",    "-inkey", key_path, "-pkeyopt",
-        "digest:sha256", "-pkeyopt", "rsa_padding_mode:pkcs1", NULL};
+    const char *const command[] = {"openssl",
+                                   "pkeyutl",
+                                   "-sign",
+                                   "-inkey",
+                                   key_path,
+                                   "-pkeyopt",
+                                   "digest:sha256",
+                                   "-pkeyopt",
+                                   "rsa_padding_mode:pkcs1",
+                                   NULL};
     struct file signature;
 
     if (access(key_path, R_OK) != 0)
         fail("%s: %s", key_path, strerror(errno));
     if (!openssl(command, &(struct file){key_path, (uint8_t *)digest, SHA256_SIZE}, &signature))
-        fail("%s is not a private RSA key that openssl can sign with; a certificate or a public key "
-             "goes with --key", key_path);
+        fail(
+            "%s is not a private RSA key that openssl can sign with; a certificate or a public key "
+            "goes with --key",
+            key_path);
     if (signature.size < RSA_MIN_SIZE || signature.size > RSA_MAX_SIZE)
         fail("%s is an RSA key of %u bits, and squib takes 2048 to 4096", key_path,
              8 * signature.size);

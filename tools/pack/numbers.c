@@ -75,10 +75,12 @@ uint32_t parse_erase_size(const char *value)
     if (is_power_of_two(size))
         return size;
     if (is_all(typed, DIGITS) && is_power_of_two(strtoull(typed, NULL, 16)))
-        fail("--erase-size %s: as a decimal number that is no power of two; if it is hex, write 0x%s",
-             value, typed);
+        fail(
+            "--erase-size %s: as a decimal number that is no power of two; if it is hex, write 0x%s",
+            value, typed);
     warn("--erase-size %s is %u bytes, and erase blocks are powers of two; check it, since an "
-         "update could erase the stage", value, size);
+         "update could erase the stage",
+         value, size);
     return size;
 }
 

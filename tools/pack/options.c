@@ -115,8 +115,10 @@ static void check_format(const struct pack_options *options, const char *const *
              size_text(options->erase_size));
     for (int option = HANDOFF; option <= KEY && options->format == FORMAT_FIT; option++) {
         if (given[option])
-            fail("--%s is kept with the stage, which --format fit leaves out: give it when you pack "
-                 "the image", known[option].name);
+            fail(
+                "--%s is kept with the stage, which --format fit leaves out: give it when you pack "
+                "the image",
+                known[option].name);
     }
 }
 
@@ -158,7 +160,8 @@ static void parse_values(struct pack_options *options, const char *const *given)
     if (given[FORMAT])
         options->format = (enum format)parse_choice(FORMAT, given[FORMAT], formats, 0, 4);
     if (given[HANDOFF])
-        settings->wish = (enum wish)parse_choice(HANDOFF, given[HANDOFF], wish_names, 1, WISH_COUNT);
+        settings->wish =
+            (enum wish)parse_choice(HANDOFF, given[HANDOFF], wish_names, 1, WISH_COUNT);
     if (given[PROTOCOL])
         settings->protocol = (enum protocol)parse_choice(PROTOCOL, given[PROTOCOL], protocol_names,
                                                          1, PROTOCOL_COUNT);
@@ -180,7 +183,9 @@ struct pack_options parse_pack_options(int argc, char **argv)
             fail("--%s is given twice", known[option].name);
         given[option] = optarg ? optarg : "";
         if (option >= KEY)
-            add_word(option == KEY ? &options.keys : option == DTB ? &options.trees : &options.fits,
+            add_word(option == KEY   ? &options.keys
+                     : option == DTB ? &options.trees
+                                     : &options.fits,
                      given[option]);
         if (option >= KEY || option == KERNEL || option == INITRD || option == SIGN)
             add_word(&inputs, given[option]);

@@ -26,8 +26,9 @@ static void use_kernels_tree(struct fit_contents *fit, const struct pack_options
     fit->tree_count = 1;
     image->flags |= IMAGE_FLAG_PREFER_TREE;
     inform("%s is packed%s", kernel->tree.name,
-           options->format == FORMAT_FIT ? "; a loader's tree wins unless the image has --prefer-dtb"
-                                         : ", and replaces a loader's as with --prefer-dtb");
+           options->format == FORMAT_FIT
+               ? "; a loader's tree wins unless the image has --prefer-dtb"
+               : ", and replaces a loader's as with --prefer-dtb");
 }
 
 static struct file build_fit(const struct pack_options *options, const struct file *trees,
@@ -44,7 +45,8 @@ static struct file build_fit(const struct pack_options *options, const struct fi
     if (fit.kernel.tree.size != 0)
         use_kernels_tree(&fit, options, image);
     if (options->cmdline && strlen(options->cmdline) >= CMDLINE_SIZE)
-        warn("32-bit ARM Linux reads only the first %u bytes of the command line", CMDLINE_SIZE - 1);
+        warn("32-bit ARM Linux reads only the first %u bytes of the command line",
+             CMDLINE_SIZE - 1);
     if (fit.initrd.size != 0 && cmdline_names_initrd(options->cmdline, &named))
         warn("the stage will take initrd= off the command line, so that the packed initrd is used");
     return write_fit(&fit);
@@ -63,7 +65,7 @@ static struct file read_fit(const char *path, const struct pack_options *options
     if (!fit_verify_seal(&fit))
         fail("%s: %s", file.name, fit_fault_text(&fit));
     /* Data that is cut off must be seen now, before the seal's bytes follow it. */
-    FOR_EACH_CHILD(image, &fit.tree, fit.images) {
+    FOR_EACH_CHILD (image, &fit.tree, fit.images) {
         if (!fit_image_data(&fit, image).data)
             fail("%s has its data missing or cut off", fit_image_file(&file, &fit, image).name);
     }
@@ -75,7 +77,7 @@ static enum fit_seal choose_seal(const struct file *file)
 {
     const struct fit fit = open_fit(file);
 
-    FOR_EACH_CHILD(image, &fit.tree, fit.images) {
+    FOR_EACH_CHILD (image, &fit.tree, fit.images) {
         if (fit_first_hash(&fit, image) == DT_NO_NODE) {
             warn("%s has images without a hash; one CRC-32 will cover the whole FIT", file->name);
             return FIT_SEAL_WHOLE;
@@ -91,7 +93,7 @@ static enum fit_note look_at_kernels(const struct file *file, const char *only_n
     enum fit_note common = FIT_NO_NOTE;
     bool is_first = true;
 
-    FOR_EACH_CHILD(image, &fit.tree, fit.images) {
+    FOR_EACH_CHILD (image, &fit.tree, fit.images) {
         const char *type = dt_get_string(&fit.tree, image, "type");
         struct file kernel = fit_image_file(file, &fit, image);
 
@@ -122,7 +124,7 @@ static struct fit_configuration check_slot(const struct file *file, const struct
     const dt_node by_default = fit_choose(&checker.fit, (struct dt_value){NULL, 0});
     const char *fault = configuration_fault(&checker, by_default, &chosen);
 
-    FOR_EACH_CHILD(node, &checker.fit.tree, checker.fit.configurations) {
+    FOR_EACH_CHILD (node, &checker.fit.tree, checker.fit.configurations) {
         if (!fault && node != by_default && fit_has_kernel(&checker.fit, node))
             fault = configuration_fault(&checker, node, &other);
     }

@@ -93,7 +93,7 @@ void fail_as_wrong_uimage(const struct file *file, enum uimage_type type, const 
     fail("%s is not %s: it is a uImage of %s (mkimage -l shows it)", file->name, wanted,
          type == UIMAGE_KERNEL || type == UIMAGE_KERNEL_ANYWHERE ? "a kernel"
          : type == UIMAGE_RAMDISK                                ? "a ramdisk"
-         : type == UIMAGE_MULTI                                  ? "several files, which --kernel takes"
-         : type == UIMAGE_TREE                                   ? "a device tree"
-                                                                 : "a script or firmware");
+         : type == UIMAGE_MULTI ? "several files, which --kernel takes"
+         : type == UIMAGE_TREE  ? "a device tree"
+                                : "a script or firmware");
 }
