@@ -4,6 +4,7 @@ import os
 import re
 import struct
 import subprocess
+from dataclasses import dataclass
 from pathlib import Path
 
 import standin
@@ -62,6 +63,12 @@ def spoiled(data, offset):
     return data[:offset] + bytes([data[offset] ^ 0x40]) + data[offset + 1:]
 
 
+@dataclass
+class Key:
+    private: Path
+    certificate: Path
+
+
 class Workshop:
     def __init__(self, folder, cleanup):
         self.folder = folder
@@ -107,6 +114,15 @@ class Workshop:
         fit = self.file(b"", ".itb")
         run("mkimage", *options, "-f", source, fit)
         return fit
+
+    def key(self, bits=2048):
+        """Laid out as `mkimage -k` wants it, under the name "dev"."""
+        folder = self.folder / f"keys{next(self.numbers)}"
+        key = Key(folder / "dev.key", folder / "dev.crt")
+        folder.mkdir()
+        run("openssl", "req", "-x509", "-newkey", f"rsa:{bits}", "-nodes", "-subj", "/CN=test",
+            "-keyout", key.private, "-out", key.certificate)
+        return key
 
     def written_to_slot(self, image, fit):
         """The image with a file written straight over slot A, as an updater would."""

@@ -1,7 +1,5 @@
 #include "instructions.h"
 
-#include <arm_neon.h>
-
 #define BURST 128U
 
 uint32_t armv8_crc32(uint32_t crc, const void *data, uint32_t size)
@@ -28,22 +26,19 @@ uint32_t armv8_crc32(uint32_t crc, const void *data, uint32_t size)
     return ~crc;
 }
 
-static inline uint8x16_t next_vector(const uint32_t **words)
-{
-    const uint8x16_t vector = vld1q_u8((const uint8_t *)*words);
-
-    *words += 4;
-    return vector;
-}
-
+/* The compiler loads one vector at a time, and adds up each address: four times the instructions. */
 void neon_crc32_fold(uint32_t *out, const uint32_t *in, uint32_t words)
 {
     const uint32_t *a = out - 145, *b = out - 183, *c = out - 211, *d = out - 300;
 
-    for (const uint32_t *end = in + words; in != end;) {
-#pragma GCC unroll 4
-        for (uint32_t vector = 0; vector < 4; vector++, out += 4)
-            vst1q_u8((uint8_t *)out, next_vector(&in) ^ next_vector(&a) ^ next_vector(&b) ^
-                                         next_vector(&c) ^ next_vector(&d));
-    }
+    for (const uint32_t *end = in + words; in != end;)
+        __asm__ volatile("vldm %1!, {q8-q11}\n"
+                         ".irp earlier, %2, %3, %4, %5\n"
+                         "vldm \\earlier!, {q12-q15}\n"
+                         "veor q8, q12; veor q9, q13; veor q10, q14; veor q11, q15\n"
+                         ".endr\n"
+                         "vstm %0!, {q8-q11}"
+                         : "+r"(out), "+r"(in), "+r"(a), "+r"(b), "+r"(c), "+r"(d)
+                         :
+                         : "q8", "q9", "q10", "q11", "q12", "q13", "q14", "q15", "memory");
 }

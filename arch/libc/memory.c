@@ -104,14 +104,16 @@ void *memset(void *to, int byte, size_t size)
     const uint32_t word = (uint8_t)byte * 0x01010101U;
     uint8_t *out = to;
 
-    if ((uintptr_t)to % 4 == 0 && size >= 8) {
-        const uint8_t *end = out + (size & ~7U);
+    if (is_aligned(to) && size >= 16) {
+        const uint8_t *end = out + (size & ~15U);
 
         do {
-            ((any_word *)out)[0] = ((any_word *)out)[1] = word;
-            out += 8;
+            any_word *words = (any_word *)out;
+
+            words[0] = words[1] = words[2] = words[3] = word;
+            out += 16;
         } while (out != end);
-        size %= 8;
+        size %= 16;
     }
     for (; size > 0; size--)
         *out++ = (uint8_t)byte;

@@ -66,17 +66,28 @@ void hash_sha1_blocks(uint32_t *state, const uint8_t *blocks, uint32_t count)
  */
 static inline uint32_t three_rotations(uint32_t x, uint32_t first, uint32_t second, uint32_t third)
 {
-    return rotate(x ^ rotate(x, second - first) ^ rotate(x, third - first), first);
+    return rotate(x ^ rotate(x ^ rotate(x, third - second), second - first), first);
 }
 
-/* Kept apart from the rounds, which need every register. */
-static __attribute__((noinline)) void sha256_extend(uint32_t *schedule)
+/*
+ * Kept apart from the rounds, which need every register. Without `volatile`, the compiler holds on
+ * to more words than it has registers for.
+ */
+static __attribute__((noinline)) void sha256_extend(volatile uint32_t *schedule)
 {
-    for (uint32_t *eight = schedule + BLOCK_WORDS; eight != schedule + 64; eight += 8) {
+    uint32_t back_16 = schedule[0], back_2 = schedule[14], back_1 = schedule[15];
+
+    for (volatile uint32_t *w = schedule + BLOCK_WORDS; w != schedule + 64; w += 8) {
 #pragma GCC unroll 8
-        for (uint32_t *w = eight; w != eight + 8; w++)
-            *w = w[-16] + (rotate(w[-15], 7) ^ rotate(w[-15], 18) ^ w[-15] >> 3) + w[-7] +
-                 (rotate(w[-2], 17) ^ rotate(w[-2], 19) ^ w[-2] >> 10);
+        for (int32_t at = 0; at < 8; at++) {
+            const uint32_t back_15 = w[at - 15];
+            const uint32_t word = back_16 + w[at - 7] +
+                                  (rotate(back_15, 7) ^ rotate(back_15, 18) ^ back_15 >> 3) +
+                                  (rotate(back_2, 17) ^ rotate(back_2, 19) ^ back_2 >> 10);
+
+            w[at] = word;
+            back_16 = back_15, back_2 = back_1, back_1 = word;
+        }
     }
 }
 

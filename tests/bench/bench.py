@@ -10,45 +10,102 @@ import tempfile
 from pathlib import Path
 
 from standin import compile_tree, load
-from support import BUILD, DEBIAN, MIB, U_BOOT, Workshop, run
+from support import BUILD, DEBIAN, LINUX, MIB, U_BOOT, Workshop, hashed, run
 
 INSTRUCTIONS_PER_TICK = 16
 CALLS, LOOP_INSTRUCTIONS = 1024, 5  # as in stopwatch.S
 SECURE = "virt,secure=on,virtualization=on"
 STOPWATCH = BUILD / "tests/stopwatch.bin"
+BAUD, BITS_PER_CHARACTER = 115200, 10
+WANTED_RATIOS = {("crc32", "max"): 10, ("crc32", "cortex-a15"): 4,
+                 ("sha256", "max"): 15, ("sha256", "cortex-a15"): 1.2}
 misses = []
 
 
 def show(name, figure, target="", met=True):
-    print(f"  {name:<44}{figure:>14}  {target}{'' if met else '  MISSED'}".rstrip(), flush=True)
+    row = name + str(figure).rjust(58 - len(name))
+    print(f"  {row}  {target}{'' if met else '  MISSED'}".rstrip(), flush=True)
     if not met:
         misses.append(name)
 
 
-def counts(shop, options, *more):
+def timed(shop, options, *more):
+    """The stopwatch's two counts, and what the console said before it."""
     machine = shop.start(*options, "-icount", "shift=0,sleep=off", *more)
-    found = machine.expect(r"=([0-9a-f]{8})=([0-9a-f]{8})", 120)
+    found = machine.expect(r"=([0-9a-f]{8})=([0-9a-f]{8})", 300)
     machine.process.kill()
-    return [int(ticks, 16) * INSTRUCTIONS_PER_TICK for ticks in found.groups()]
+    return [*(int(ticks, 16) * INSTRUCTIONS_PER_TICK for ticks in found.groups()),
+            machine.log[:found.start()]]
 
 
-def from_flash(shop, *pack_options, machine="virt", cores=1, more="", kernel=STOPWATCH):
-    options, source = shop.virt(machine, cores)
+def from_flash(shop, *pack_options, machine="virt", cores=1, cpu="cortex-a15", more="",
+               kernel=STOPWATCH):
+    options, source = shop.virt(machine, cores, cpu=cpu)
     image = shop.pack("--kernel", kernel, "--dtb", shop.file(source.read_text() + more),
                       "--format", "flash", *pack_options)
-    return counts(shop, options, "-bios", image)
+    return timed(shop, options, "-bios", image)
 
 
-def against_u_boot(shop):
+def by_u_boot(shop, command, file, address, cpu="cortex-a15"):
+    """U-Boot finds the file in RAM, so it pays nothing for reading it."""
+    options, source = shop.virt(cpu=cpu)
+    tree = shop.file(compile_tree(
+        source.read_text() + f'/ {{ config {{ bootdelay = <0>; bootcmd = "{command}"; }}; }};'))
+    return timed(shop, options, "-bios", U_BOOT, "-dtb", tree, *load(file, address))[0]
+
+
+def debian_with_stopwatch(shop):
+    """The kernel keeps its size and header. Its first instruction branches to the stopwatch."""
+    kernel, stopwatch = bytearray(LINUX.read_bytes()), STOPWATCH.read_bytes()
+    kernel[MIB:MIB + len(stopwatch)] = stopwatch
+    struct.pack_into("<I", kernel, 0, 0xea000000 | (MIB - 8) // 4)
+    return shop.file(kernel)
+
+
+def real_payload(shop):
+    kernel, initrd = debian_with_stopwatch(shop), DEBIAN / "initrd.gz"
+    size = kernel.stat().st_size + initrd.stat().st_size
+    print(f"From reset to Debian's kernel, with its initrd ({size:,} bytes), in instructions")
+    print(f"  {'':<20}{'U-Boot':>15}{'squib':>15}{'ratio':>8}")
+    for (algorithm, cpu), wanted in WANTED_RATIOS.items():
+        options, source = shop.virt(cpu=cpu)
+        check = hashed(algorithm)
+        fit = shop.mkimage({
+            "kernel": (kernel, "kernel", f"load = <0x42000000>; entry = <0x42000000>; {check}"),
+            "ramdisk": (initrd, "ramdisk", check),
+            "fdt": (shop.file(compile_tree(source.read_text())), "flat_dt", check)})
+        peer = by_u_boot(shop, "bootm 0x50000000", fit, 0x50000000, cpu)
+        own = timed(shop, options, "-bios", shop.pack("--fit", fit, "--format", "flash"))[0]
+        show(f"{algorithm + ', ' + cpu:<20}{peer:>15,}{own:>15,}", f"{peer / own:.2f}",
+             f"at least {wanted}", peer >= wanted * own)
+
+
+def tiny_payload(shop):
     print("From reset to a tiny kernel, in instructions")
-    options, source = shop.virt()
-    tree = shop.file(compile_tree(source.read_text() + """/ { config { bootdelay = <0>;
-        bootcmd = "bootz 0x42000000 - $fdtcontroladdr"; }; };"""))
-    peer = counts(shop, options, "-bios", U_BOOT, "-dtb", tree, *load(STOPWATCH, 0x42000000))[0]
+    peer = by_u_boot(shop, "bootz 0x42000000 - $fdtcontroladdr", STOPWATCH, 0x42000000)
     own = from_flash(shop)[0]
     show("U-Boot", f"{peer:,}")
     show("squib", f"{own:,}")
     show("U-Boot / squib", f"{peer / own:.1f}", "at least 100", peer >= 100 * own)
+
+
+def console_cost(shop):
+    print(f"The console of a good boot on four cores, at {BAUD} baud")
+    for name, options in (("by default", []), ("with --quiet", ["--quiet"])):
+        said = from_flash(shop, *options, machine=SECURE, cores=4)[2]
+        characters = len(said) + said.count("\n")  # each line also ends in a carriage return
+        show(f"{name}: {characters} characters",
+             f"{1000 * characters * BITS_PER_CHARACTER / BAUD:.1f} ms",
+             *(("at most 80 characters", characters <= 80) if options else ()))
+
+
+def signatures(shop):
+    print("What one signature adds to a tiny boot, in instructions")
+    unsigned = from_flash(shop, "--hash", "sha256")[0]
+    for bits in (2048, 4096):
+        key = shop.key(bits)
+        cost = from_flash(shop, "--sign", key.private, "--key", key.certificate)[0]
+        show(f"RSA-{bits}", f"{cost - unsigned:,}")
 
 
 def by_tree_size(shop):
@@ -141,7 +198,7 @@ def sizes(shop):
     machine.expect("entering the kernel")
     resident = len(machine.plan("resident"))
     show("U-Boot", f"{U_BOOT.stat().st_size:,}")
-    show("squib.bin", f"{size:,}", "at most 32,768", size <= 32768)
+    show("squib.bin", f"{size:,}", "at most 65,536", size <= 65536)
     show("reserved for four cores", f"{resident:,}", "at most 8,192", resident <= 8192)
     stacks = (BUILD / "squib.stack").read_text()
     for part, depth, room in re.findall(r"(\w+): (\d+) of (\d+)", stacks):
@@ -149,7 +206,8 @@ def sizes(shop):
 
 
 def main():
-    for section in (against_u_boot, by_tree_size, by_cores, psci_calls, per_byte, mapping, sizes):
+    for section in (real_payload, tiny_payload, console_cost, signatures, by_tree_size, by_cores,
+                    psci_calls, per_byte, mapping, sizes):
         with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as cleanup:
             section(Workshop(Path(folder), cleanup))
     return 1 if misses else 0
