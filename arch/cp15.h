@@ -57,6 +57,7 @@
 #define IFSR      "0, %0, c5, c0, 1"
 #define DFAR      "0, %0, c6, c0, 0"
 #define ICIALLUIS "0, %0, c7, c1, 0"
+#define BPIALLIS "0, %0, c7, c1, 6"
 #define ICIALLU   "0, %0, c7, c5, 0"
 #define BPIALL    "0, %0, c7, c5, 6"
 #define DCISW     "0, %0, c7, c6, 2"

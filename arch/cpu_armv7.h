@@ -56,11 +56,18 @@ static inline void cpu_synchronize(void)
     __asm__ volatile("dsb; isb" ::: "memory");
 }
 
+/* In one piece, so that the compiler puts no access where it is unsure whether the cache is on. */
+static inline void cpu_set_control(uint32_t sctlr)
+{
+    __asm__ volatile("dsb; isb; mcr p15, " SCTLR "; isb" : : "r"(sctlr) : "memory");
+}
+
 /* After writing code for other cores. This needs the multiprocessing extensions. */
 static inline void cpu_publish_code(void)
 {
     cpu_barrier();
     cp15_write(ICIALLUIS, 0);
+    cp15_write(BPIALLIS, 0);
     cpu_barrier();
 }
 

@@ -22,9 +22,7 @@ void mmu_on(const struct cached_memory *memory)
     cp15_write(DACR, DACR_CLIENT);
     cp15_write(TLBIALL, 0);
     cp15_write(BPIALL, 0);
-    cpu_synchronize();
-    cp15_write(SCTLR, control | SCTLR_MMU | SCTLR_DCACHE);
-    cpu_synchronize();
+    cpu_set_control(control | SCTLR_MMU | SCTLR_DCACHE);
 }
 
 void mmu_off(const struct cached_memory *memory)

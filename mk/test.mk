@@ -1,6 +1,6 @@
 # Tests, fuzzing and the benchmark.
 
-.PHONY: test test-programs differential cache-check fuzz bench
+.PHONY: test test-programs differential cache-check cache-survey fuzz bench
 FUZZ_SECONDS ?= 10
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -O1
 
@@ -83,6 +83,9 @@ differential: test-programs ## boot Debian's kernel with and without squib, on e
 
 cache-check: test-programs ## replay traces of the stage against the worst caches
 	$(Q)$(PYTEST) tests/cache
+
+cache-survey: test-programs ## list the single operations whose removal cache-check misses
+	$(Q)$(IN_TESTS) tests/cache/survey.py
 
 fuzz: $(O)/tests/squib $(FUZZERS) ## run each fuzz target for FUZZ_SECONDS
 	$(Q)$(IN_TESTS) tests/fuzz/run.py $(FUZZ_SECONDS) $(FUZZERS)

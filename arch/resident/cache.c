@@ -58,6 +58,5 @@ void cache_discard_instructions(void)
 void cache_enable_instructions(void)
 {
     cache_discard_instructions();
-    cp15_write(SCTLR, cp15_read(SCTLR) | SCTLR_ICACHE | SCTLR_PREDICTION);
-    cpu_synchronize();
+    cpu_set_control(cp15_read(SCTLR) | SCTLR_ICACHE | SCTLR_PREDICTION);
 }

@@ -29,9 +29,7 @@ void world_set_vectors(uint32_t vectors)
     control |= SCTLR_ALIGNMENT;
 
     cp15_write(VBAR, vectors);
-    cpu_barrier();
-    cp15_write(SCTLR, control);
-    cpu_synchronize();
+    cpu_set_control(control);
 }
 
 enum world world_of_svc(void)

@@ -1,5 +1,5 @@
 /*
- * A QEMU plugin that logs what the cache model needs: code as it enters a line, the instructions
+ * A QEMU plugin that logs what the cache model needs: code that is new to a core, the instructions
  * that concern caches, and each access to memory. Debian ships no header for this interface.
  */
 #include <inttypes.h>
@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LINE_SIZE 64U
+#define PAGE_SIZE 4096U
 #define RAM_START 0x40000000U
 #define MAX_CORES 8U
 
@@ -30,16 +30,18 @@ const void *qemu_plugin_insn_data(const struct instruction *);
 size_t qemu_plugin_insn_size(const struct instruction *);
 const uint8_t *qemu_plugin_insn_haddr(const struct instruction *);
 bool qemu_plugin_mem_is_store(uint32_t);
+unsigned qemu_plugin_mem_size_shift(uint32_t);
 void qemu_plugin_outs(const char *);
 
 const int qemu_plugin_version = 1;
 
 struct site {
     uint32_t pc, word;
+    bool has_run[MAX_CORES]; /* QEMU makes a new site when the code is written again */
 };
 
 static const uint8_t *ram; /* where the host keeps RAM_START */
-static uint32_t last_line[MAX_CORES];
+static uint32_t last_page[MAX_CORES];
 
 static void put(char kind, unsigned core, uint32_t pc, uint32_t first, uint32_t second)
 {
@@ -64,11 +66,12 @@ static bool may_concern_caches(uint32_t word)
 
 static void on_instruction(unsigned core, void *data)
 {
-    const struct site *site = data;
+    struct site *site = data;
 
-    if (site->pc / LINE_SIZE != last_line[core])
+    if (!site->has_run[core] || site->pc / PAGE_SIZE != last_page[core])
         put('x', core, site->pc, 0, 0);
-    last_line[core] = site->pc / LINE_SIZE;
+    site->has_run[core] = true;
+    last_page[core] = site->pc / PAGE_SIZE;
     if (may_concern_caches(site->word))
         put('i', core, site->pc, site->word, 0);
 }
@@ -77,11 +80,15 @@ static void on_instruction(unsigned core, void *data)
 static void on_access(unsigned core, uint32_t info, uint64_t address, void *data)
 {
     const bool is_store = qemu_plugin_mem_is_store(info);
-    uint32_t value = 0;
+    const uint64_t end = address + (1U << qemu_plugin_mem_size_shift(info));
 
-    if (is_store && ram && address >= RAM_START)
-        memcpy(&value, ram + (address & ~3ULL) - RAM_START, sizeof value);
-    put(is_store ? 'w' : 'r', core, ((const struct site *)data)->pc, (uint32_t)address, value);
+    for (address &= ~3ULL; address < end; address += 4) {
+        uint32_t value = 0;
+
+        if (is_store && ram && address >= RAM_START)
+            memcpy(&value, ram + address - RAM_START, sizeof value);
+        put(is_store ? 'w' : 'r', core, ((const struct site *)data)->pc, (uint32_t)address, value);
+    }
 }
 
 static void on_block(uint64_t id, struct block *block)

@@ -199,7 +199,7 @@ def test_behind_an_atags_loader_with_a_tree_appended(shop):
     line = f"console=ttyAMA0 {CMDLINE}".encode().ljust(64, b"\0")
     atags = struct.pack("<2I4I4I2I64s2I", 2, 0x54410001, 4, 0x54410002, 256 * MIB, 0x40000000,
                         4, 0x54420005, 0x49000000, SIZE, 18, 0x54410009, line, 0, 0)
-    board = StandIn(cores=2, sleeps_in_wfi=True, r2=0x40000100)
+    board = StandIn(cores=2, sleeps_in_wfi=True, r2=0x40100100)
     tree = shop.standin_tree(board, NO_SECURE_RAM)
 
     def start(image):

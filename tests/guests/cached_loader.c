@@ -24,6 +24,8 @@ void rom_main(uint32_t index)
             section << 20 |
             (section == (uint32_t)settings.image >> 20 ? SECTION_CACHED : SECTION_ORDERED);
     WRITE("c1, c0, 1", 1U << 6); /* ACTLR.SMP */
+    for (uint32_t section = 0; section < 4096; section++)
+        WRITE("c7, c14, 1", &SECTIONS[section]); /* DCCIMVAC */
     WRITE("c2, c0, 0", SECTIONS);
     WRITE("c3, c0, 0", 1);
     WRITE("c8, c7, 0", 0);

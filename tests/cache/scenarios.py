@@ -1,0 +1,110 @@
+"""The boots that are replayed."""
+from typing import NamedTuple
+
+from model import Model
+from recording import Recording
+from standin import A53_NODES, MACHINE, Core, StandIn, load
+from support import A53, BY_HVC, FOOTPRINT, hashed
+
+SIZE = 20000  # enough for every hash to take its fast path
+CONTROLLER = 0xd3000000
+
+
+class Boot(NamedTuple):
+    image: object
+    start: object  # takes the image and further options, and returns a Machine
+    secure_cores: tuple = (0, 1)
+    from_reset: bool = False
+
+
+def on_standin(shop, image, more="", modes=("secure", "secure"), **board):
+    board = StandIn(cores=2, **{"core": [Core(mode=mode) for mode in modes], **board})
+    return Boot(image, lambda image, options: shop.boot(image, board, more, options=options),
+                tuple(core for core, mode in enumerate(modes) if mode == "secure"))
+
+
+def packed(shop, scenario, *options, marker=0):
+    kernel = shop.payload(scenario, marker, cores=[1] * (scenario != "report"), size=SIZE)
+    return shop.pack("--kernel", kernel, "--initrd", shop.file(bytes(SIZE)), *options)
+
+
+def in_flash(shop, *options, cpu="cortex-a15"):
+    machine, tree = shop.virt(MACHINE, 2, cpu=cpu)
+    return Boot(packed(shop, "psci", "--format", "flash", "--dtb", tree, *options),
+                lambda image, options: shop.start(*machine, "-bios", image, *options),
+                from_reset=True)
+
+
+def signed_in_flash(shop):
+    key = shop.key()
+    return in_flash(shop, "--sign", key.private, "--key", key.certificate, cpu=A53)
+
+
+def from_hyp(shop, second_core):
+    """With power controls, since without them a second CPU_ON waits two seconds."""
+    return on_standin(shop, packed(shop, "psci", "--handoff", "psci", marker=BY_HVC), A53_NODES,
+                      ("hyp", second_core))
+
+
+def over_firmware(shop):
+    machine, _ = shop.virt("virt,virtualization=on", 2)
+    return Boot(packed(shop, "report", "--handoff", "psci"),
+                lambda image, options: shop.start(*machine, "-kernel", image, *options), ())
+
+
+def with_loaders_caches_on(shop):
+    tree = shop.file(shop.standin_tree(StandIn(cores=1)))
+    settings = [0x42000000, 0x41000000, 0x10000 // 4, (FOOTPRINT + SIZE) // 4]
+    return Boot(packed(shop, "report"), lambda image, options: shop.boot_guest(
+        "cached_loader", settings, *load(image, 0x42000000), *load(tree, 0x41000000), *options))
+
+
+def from_fit(shop, properties, *options):
+    kernel = shop.payload("psci", cores=[1], size=FOOTPRINT + SIZE)
+    fit = shop.mkimage({"kernel": (kernel, "kernel", properties)})
+    return on_standin(shop, shop.pack("--fit", fit, *options))
+
+
+def out_of_reset(shop):
+    more = f"""/delete-node/ &smpboot;
+        / {{ reset: reset {{ reg = <0 {CONTROLLER} 0 0x100>; }};
+             cpus {{ cpu@1 {{ squib,entry = <&reset 4>; squib,release = <&reset 0 1 1>; }}; }}; }};"""
+    held = Core("held", release=(CONTROLLER, 1, 1), entry=CONTROLLER + 4)
+    return on_standin(shop, packed(shop, "psci"), more, core=[Core(), held])
+
+
+SCENARIOS = {
+    "the monitor": lambda shop: on_standin(shop, packed(shop, "psci")),
+    "the monitor on an A53": lambda shop: on_standin(shop, packed(shop, "psci"), cpu=A53),
+    "from flash": in_flash,
+    "from flash, by sha1": lambda shop: in_flash(shop, "--hash", "sha1", cpu=A53),
+    "from flash, signed": signed_in_flash,
+    "PSCI from Hyp": lambda shop: from_hyp(shop, "hyp"),
+    "PSCI from Hyp, to a secure core": lambda shop: from_hyp(shop, "secure"),
+    "the window": lambda shop: on_standin(shop, packed(shop, "window", "--handoff", "window")),
+    "the window as a mailbox": lambda shop: on_standin(
+        shop, packed(shop, "mailbox", "--handoff", "window"), protocol="mailbox"),
+    "no hand-off": lambda shop: on_standin(shop, packed(shop, "report", "--handoff", "none")),
+    "a roll call over firmware": over_firmware,
+    "cores that sit in reset": out_of_reset,
+    "a loader that leaves its caches on": with_loaders_caches_on,
+    "a payload over the stage": lambda shop: from_fit(
+        shop, "load = <0x42000000>; entry = <0x42000000>;" + hashed()),
+    "a FIT without hashes": lambda shop: from_fit(shop, "load = <0x44000000>; entry = <0x44000000>;"),
+}
+
+
+def record(shop, boot, image=None):
+    return Recording(shop, lambda options: boot.start(image or boot.image, options))
+
+
+def replay(boot, recording, events=None):
+    """Yields a line for each place that has a fault."""
+    told = set()
+    model = Model(recording, boot.secure_cores, boot.from_reset)
+    for text, event, address in model.faults(events or recording.events):
+        if (text, event.pc) not in told:
+            told.add((text, event.pc))
+            yield (f"core {event.core}, in {recording.describe(event.pc)}: {text} "
+                   f"(address {address:#010x})")
+    assert model.kernel_runs

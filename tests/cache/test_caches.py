@@ -1,0 +1,79 @@
+"""The shipped stage has no fault, and the model notices each kind of operation taken out."""
+import itertools
+
+import pytest
+
+from recording import instructions
+from scenarios import SCENARIOS, on_standin, packed, record, replay
+
+ARM_NOP, THUMB_NOP = bytes.fromhex("00f020e3"), bytes.fromhex("aff30080")
+
+REMOVALS = [  # what is taken out, a boot that needs it, and one of the faults that must follow
+    ("DCCIMVAC", "the monitor", "an uncached read could see stale data"),
+    ("DCCIMVAC", "the monitor", "a cached read could see stale data"),
+    ("DCCIMVAC", "from flash", "dirty line could overwrite an uncached write"),
+    ("DCCIMVAC", "a payload over the stage", "the kernel could see stale data|with dirty lines"),
+    ("DCCISW", "the monitor", "leaves coherency with dirty lines"),
+    ("DCCISW", "PSCI from Hyp", "went off without cleaning"),
+    ("DCCISW", "a loader that leaves its caches on", "uncached read could see stale data"),
+    ("DCISW", "from flash", "with what it held at reset"),
+    ("ICIALLU", "a payload over the stage", "without the I-cache invalidated"),
+    ("ICIALLUIS", "the window", "without the I-cache invalidated"),
+    ("BPIALL", "from flash", "without the branch predictor invalidated"),
+    ("BPIALLIS", "the window", "without the branch predictor invalidated"),
+    ("TLBIALL", "no hand-off", "before its TLB is empty"),
+    ("TLBIALLNSNH", "the monitor", "entered without TLBIALLNSNH"),
+    ("TLBIALLH", "the monitor", "entered without TLBIALLH"),
+    ("ACTLR", "the monitor", "outside coherency"),
+    ("CPUECTLR", "the monitor on an A53", "outside coherency"),
+    ("DSB", "the monitor", "woken with no barrier"),
+    ("ISB", "the monitor", "no ISB"),
+]
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_a_boot_has_no_fault(shop, name):
+    boot = SCENARIOS[name](shop)
+    recording = record(shop, boot)
+    assert "warning" not in recording.machine.log
+    faults = list(itertools.islice(replay(boot, recording), 20))
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("removed, name, faults", REMOVALS)
+def test_a_stage_that_lacks_an_operation_fails(shop, removed, name, faults):
+    boot = SCENARIOS[name](shop)
+    image = bytearray(boot.image.read_bytes())
+    for kind, offset, thumb in instructions():
+        if kind == removed:
+            image[offset:offset + 4] = THUMB_NOP if thumb else ARM_NOP
+    assert any(fault in line for line in replay(boot, record(shop, boot, shop.file(image)))
+               for fault in faults.split("|"))
+
+
+def test_every_kind_of_operation_is_taken_out_above():
+    """But for plain settings, and the errata, which the next tests hold."""
+    assert {kind for kind, _, _ in instructions()} - {kind for kind, _, _ in REMOVALS} == {
+        "SCTLR", "HSCTLR", "SCR", "TTBR0", "CSSELR", "TLBIMVA", "L2ACTLR", "CPUACTLR"}
+
+
+def steps_of_core_1(shop, cpu, kinds):
+    recording = record(shop, on_standin(shop, packed(shop, "psci"), cpu=cpu))
+    return [(event.kind, event.operand) for event in recording.events
+            if event.core == 1 and event.kind in kinds]
+
+
+@pytest.mark.parametrize("midr, wanted", [
+    (0x410fd032, [("L2ACTLR", 1 << 3), ("CPUACTLR", 1 << 24)]),
+    (0x410fd033, [("CPUACTLR", 1 << 24), ("CPUACTLR", 0)]),
+    (0x410fd034, [("CPUACTLR", 0)]),  # 855873 is bit 44, and only the low word is recorded
+])
+def test_an_a53_gets_its_errata_before_it_joins_coherency(shop, midr, wanted):
+    steps = steps_of_core_1(shop, f"max,midr={midr:#x}", {"L2ACTLR", "CPUACTLR", "CPUECTLR"})
+    assert steps[:len(wanted) + 1] == [*wanted, ("CPUECTLR", 1 << 6)]
+
+
+def test_an_a15_invalidates_a_tlb_entry_after_it_leaves_coherency(shop):
+    steps = steps_of_core_1(shop, "cortex-a15", {"ACTLR", "TLBIMVA"})
+    after_leaving = [then for step, then in itertools.pairwise(steps) if step == ("ACTLR", 0)]
+    assert after_leaving and set(after_leaving) == {("TLBIMVA", 0)}
