@@ -62,6 +62,7 @@ test)
     need dt-schema command -v dt-validate
     need zstd command -v zstd
     need bzip2 command -v bzip2
+    need time test -x /usr/bin/time
     need valgrind command -v valgrind
     need clang command -v clang
     need libclang-rt-dev has_fuzzer

@@ -59,6 +59,11 @@ def slots_of(image):
             re.findall(r"slot .: offset (\w+), size (\w+)", squib("info", image).out)]
 
 
+def with_slots_erased(shop, image):
+    contents = image.read_bytes()
+    return shop.file(contents[:slots_of(image)[0].start].ljust(len(contents), b"\xff"))
+
+
 def spoiled(data, offset):
     return data[:offset] + bytes([data[offset] ^ 0x40]) + data[offset + 1:]
 

@@ -2,7 +2,7 @@
 import pytest
 
 from standin import StandIn, load
-from support import (BUILD, DEBIAN, DEMO_INITRD, LINUX, U_BOOT, expect_linux, run)
+from support import A53, BUILD, DEBIAN, DEMO_INITRD, LINUX, U_BOOT, expect_linux, run
 
 CONSOLE = "console=ttyAMA0"
 
@@ -22,7 +22,15 @@ def test_the_launcher_boots_four_cores_and_powers_off():
         assert line in output
 
 
-@pytest.mark.parametrize("cpu, cores", [("cortex-a7", 2), ("max", 8)])
+def test_the_launchers_cortex_a53_gets_four_cores_from_hyp():
+    output = run(BUILD / "squib-qemu", "--cpu", "cortex-a53", "--timeout", 400, input=b"",
+                 timeout=430).out
+    for line in ("entered in Hyp", "served from Hyp", "4 cores online", "secondaries off, 1 online",
+                 "secondaries on, 4 online"):
+        assert line in output
+
+
+@pytest.mark.parametrize("cpu, cores", [("cortex-a7", 2), (A53, 8)])
 def test_other_cpus_by_mailbox_and_a_reboot(shop, cpu, cores):
     machine = shop.boot(shop.pack_linux(f"{CONSOLE} finish=reboot"),
                         StandIn(cpu, cores, protocol="mailbox"),

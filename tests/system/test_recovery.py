@@ -5,14 +5,9 @@ import time
 import pytest
 
 from standin import StandIn
-from support import BUILD, get_property, hashed, slots_of
+from support import BUILD, get_property, hashed, with_slots_erased
 
 FAST_CLOCK = "/ { timer { clock-frequency = <62500>; }; };"  # squib's seconds take a millisecond
-
-
-def with_slots_erased(shop, image):
-    contents = image.read_bytes()
-    return shop.file(contents[:slots_of(image)[0].start].ljust(len(contents), b"\xff"))
 
 
 def bricked(shop, more="", machine_type="virt", cores=1):

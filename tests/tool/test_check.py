@@ -72,9 +72,33 @@ def test_the_antic_nodes_are_errors_only_without_the_quirk():
     assert squib("check", "--strict", tree, status=1).out.count("written for 2+2 cells") == 5
 
 
-def test_few_of_debians_trees_have_errors():
-    results = {tree.stem: run(BUILD / "squib", "check", tree, status=None).returncode
+def test_debians_trees_have_consoles_and_few_findings():
+    results = {tree.stem: run(BUILD / "squib", "check", tree, status=None)
                for tree in (DEBIAN / "dtbs").glob("*.dtb")}
-    statuses = Counter(results.values())
+    statuses = Counter(result.returncode for result in results.values())
     assert set(statuses) <= {0, 1} and statuses[1] < len(results) / 30
-    assert results["am572x-idk"] == results["armada-xp-gp"] == results["bcm2836-rpi-2-b"] == 0
+    assert sum("\nconsole: /" in "\n" + result.out for result in results.values()) >= 870
+    for name in ("am572x-idk", "armada-xp-gp", "bcm2836-rpi-2-b", "am335x-boneblack"):
+        assert results[name].returncode == 0
+    assert results["am335x-boneblack"].out.count("warning: ") <= 2
+
+
+def test_overlapping_nodes_get_one_line_each_at_most(shop):
+    nodes = "".join(f"n{n} {{ reg = <0 0x20>; }};" for n in range(3000))
+    assert len(squib("check", shop.dts(in_sram(nodes)), status=1).out.splitlines()) < 3020
+
+
+def test_offsets_and_units_that_name_a_window_are_no_finding(shop):
+    assert "/b" not in squib("check", shop.dts("""#address-cells = <1>; #size-cells = <1>;
+        b@1000 { #address-cells = <1>; #size-cells = <1>; reg = <0x1ffc 4>;
+                 ranges = <0 0x1000 0x1000>;
+            efuse@0 { #address-cells = <1>; #size-cells = <1>; reg = <0 0x100>;
+                      mac@8 { reg = <8 6>; }; }; };""")).out
+
+
+@pytest.mark.parametrize("tree, reason", [
+    ("vexpress-v2p-ca9", "only a secure kernel can manage this CPU's SCU"),
+    ("vexpress-v2p-ca15_a7", "only a secure kernel can set up cci")])
+def test_it_says_why_the_stage_would_do_less_and_how_to_overrule_that(tree, reason):
+    said = squib("check", DEBIAN / f"dtbs/{tree}.dtb", status=None).out
+    assert reason in said and "--handoff psci" in said

@@ -1,0 +1,90 @@
+"""Numbers as people paste them, and trees as they lie in a kernel's source or a running system."""
+import os
+
+import pytest
+
+from support import BUILD, MIB, ROOT, run, slots_of, squib
+
+SOC = "/ { #address-cells = <1>; #size-cells = <1>; dev { reg = <%s 4>; }; };"
+
+
+def flash(shop, *options):
+    return ["--kernel", shop.payload(), "--dtb", shop.virt()[1], "--format", "flash", *options]
+
+
+def test_every_spelling_of_an_erase_size_gives_the_same_image(shop):
+    options = flash(shop)
+    images = {shop.pack(*options, "--erase-size", size).read_bytes() for size in (
+        "00040000", "0x40000", "0X00040000", "262144", "256K", "256k", "256 KiB", "256kB", " 256K\r")}
+    assert len(images) == 1 and slots_of(shop.file(images.pop()))[0].start == 0x40000
+
+
+@pytest.mark.parametrize("option, value, message", [
+    ("--erase-size", "40000", "if it is hex, write 0x40000"), ("--erase-size", "-4", "give a"),
+    ("--erase-size", "0.5M", "give a"), ("--slot-size", "1000000", "write hex with 0x"),
+    ("--timeout-ms", "2s", "whole number of milliseconds"), ("--timeout-ms", "0", "above 0"),
+    ("--handoff", "monitor", "choose psci, window or none"), ("--protocol", "", "choose")])
+def test_a_doubtful_value_is_refused_with_the_way_out(shop, option, value, message):
+    assert message in squib("pack", *flash(shop, option, value), "-o", shop.folder / "x", status=2).err
+
+
+def test_words_may_come_in_any_case(shop):
+    kernel = ["--kernel", shop.payload()]
+    assert shop.pack(*kernel, "--handoff", "PSCI", "--hash", "SHA-256", "--format", "zImage"
+                     ).read_bytes() == shop.pack(*kernel, "--handoff", "psci", "--hash", "sha256"
+                                                 ).read_bytes()
+
+
+def lay_out(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+@pytest.mark.parametrize("directive", ['/include/ "soc.dtsi"', '#include "soc.dtsi"'])
+def test_an_include_comes_from_beside_the_source_and_not_from_here(shop, directive):
+    lay_out(shop.folder, {"new/top.dts": f"/dts-v1/;\n{directive}\n", "new/soc.dtsi": SOC % "0x2000",
+                          "soc.dtsi": SOC % "0x1000"})
+    assert "\t0x2000\t" in squib("map", "--tsv", "new/top.dts", cwd=shop.folder).out
+
+
+def test_a_kernels_source_needs_its_include_folder(shop):
+    lay_out(shop.folder, {"dts/top.dts": "/dts-v1/;\n#include <dt-bindings/a.h>\n" + SOC % "BASE",
+                          "include/dt-bindings/a.h": "#define BASE (0x3000 + 16)\n"})
+    assert "with -I" in squib("map", "dts/top.dts", cwd=shop.folder, status=2).err
+    for command in (["map", "dts/top.dts"], ["explain", "dts/top.dts", "/dev"]):
+        assert "3010" in squib(*command, "-I", "include", cwd=shop.folder).out
+    assert "0 errors" in squib("check", "-Iinclude", "dts/top.dts", cwd=shop.folder).out
+    squib("pack", "--kernel", shop.payload(), "--dtb", "dts/top.dts", "-I", "include", "-o", "x",
+          cwd=shop.folder)
+
+
+def test_a_running_systems_tree_is_a_folder_behind_a_link(shop):
+    base, source = shop.folder / "base", ROOT / "tests/cases/pegmatite.dts"
+    blob = shop.file(run("dtc", "-q", source).stdout)
+
+    def copy(path):
+        (base / path[1:]).mkdir()
+        (base / path[1:] / "name").write_bytes(path.split("/")[-1].split("@")[0].encode() + b"\0")
+        for name in run("fdtget", "-p", blob, path).out.split():
+            value = run("fdtget", "-tbu", blob, path, name).out.split()
+            (base / path[1:] / name).write_bytes(bytes(map(int, value)))
+        for child in run("fdtget", "-l", blob, path).out.split():
+            copy(f"{path.rstrip('/')}/{child}")
+
+    copy("/")
+    (shop.folder / "device-tree").symlink_to(base)
+    assert sorted(squib("map", "--tsv", shop.folder / "device-tree").out.splitlines()) == sorted(
+        squib("map", "--tsv", source).out.splitlines())
+
+
+@pytest.mark.parametrize("kind", ["parts", "fit"])
+def test_pack_needs_at_most_twice_its_input_in_memory(shop, kind):
+    size = 64 * MIB
+    options = ["--kernel", shop.payload(), "--initrd", shop.file(b"\x1f\x8b\x08" + os.urandom(size))]
+    if kind == "fit":
+        options = ["--fit", shop.pack(*options, "--format", "fit")]
+    # A child's peak starts at its parent's, so a small program stands between.
+    peak = run("time", "-f", "%M", BUILD / "squib", "pack", *options, "--format", "uimage",
+               "--load", "0x8000", "-o", shop.folder / "out")
+    assert int(peak.err.split()[-1]) * 1024 < 2 * size
