@@ -2,7 +2,7 @@
 
 #include "cpu.h"
 
-#define CPACR_FPU_ACCESS (0xfU << 20) /* cp10 and cp11. These stay 0 without an FPU, or if barred */
+#define CPACR_FPU_ACCESS (0xfU << 20) /* cp10 and cp11: they stay 0 if absent or barred */
 #define CPACR_NO_NEON    (3U << 30)   /* NEON, and half the registers. These stay 1 if barred */
 #define FPEXC_ENABLE     (1U << 30)
 #define MVFR1_NEON_LOADS (0xfU << 8)

@@ -16,8 +16,7 @@ enum fit_seal {
 };
 #define FIT_SEAL_SIZE 8U
 
-/* A note of what the packer saw in the kernel may follow: one of these, and the seal's CRC again.
- */
+/* A note on the kernel may follow: one of these, and the seal's CRC again. */
 enum fit_note {
     FIT_NO_NOTE = 0,
     FIT_LINUX_WITH_PSCI = 0x53514b50,    /* "SQKP" */

@@ -1,26 +1,31 @@
 # Linters and the type checker.
 
 .PHONY: lint format
-C_FILES = $(shell find board boot drivers fdt linker qemu tests tools -name '*.[ch]' ! -name asm.h)
-ARM_C_FILES = $(filter boot/%.c drivers/%.c,$(C_FILES))
-GUEST_C_FILES = $(filter qemu/%.c tests/payload/%.c,$(C_FILES))
-UNIT_C_FILES = $(filter tests/unit/%.c,$(C_FILES))
-HOST_C_FILES = $(filter-out $(ARM_C_FILES) $(GUEST_C_FILES) $(UNIT_C_FILES), \
-	$(filter %.c,$(C_FILES)))
+C_FILES = $(shell find arch board boot drivers fdt qemu tests tools -name '*.[ch]' ! -name asm.h)
+C_SOURCES = $(filter %.c,$(C_FILES))
+ARMV8_C_FILES = $(filter arch/hash/%,$(C_SOURCES))
+ARM_C_FILES = $(filter-out $(ARMV8_C_FILES), \
+	$(filter arch/% boot/% drivers/% tests/guests/%,$(C_SOURCES)))
+GUEST_C_FILES = $(filter qemu/% tests/payload/%,$(C_SOURCES))
+HOST_C_FILES = $(filter-out $(ARMV8_C_FILES) $(ARM_C_FILES) $(GUEST_C_FILES),$(C_SOURCES))
 TIDY_ARM := --target=armv7a-none-eabi -ffreestanding
+TIDY_ARMV8 := --target=armv8a-none-eabi -march=armv8-a+crc+crypto -mfloat-abi=softfp -ffreestanding
 
 # $(call tidy,FILES,FLAGS). One file a run, as the analyzer carries state from one to the next.
 tidy = printf '%s\n' $(1) | xargs -P "$$(nproc)" -I FILE clang-tidy --quiet FILE -- -std=gnu11 \
-	-fno-caret-diagnostics -DSQUIB_VERSION='"$(VERSION)"' $(2) -I.
+	-fno-caret-diagnostics -DSQUIB_VERSION='"$(VERSION)"' $(2) -I. -isystem $(BEARSSL_DIR)/inc
 
-lint: setup-lint | $(LIBFDT_DIR)/fdt.c ## run clang-format, clang-tidy, shellcheck, flake8 and mypy
+lint: setup-lint all ## check the layers, and run clang-format, clang-tidy, shellcheck, flake8 and mypy
+	$(Q)$(PYTHON) -B scripts/check_layers.py $(call arm_objects,$(filter-out libfdt/% bearssl/%, \
+		$(filter %.c,$(STAGE_SOURCES) $(RESIDENT_SOURCES))))
+	$(Q)CROSS_COMPILE= $(PYTHON) -B scripts/check_layers.py $(TOOL_SOURCES:%.c=$(O)/obj/host/%.o)
 	$(Q)clang-format --dry-run -Werror $(C_FILES)
 	$(Q)shellcheck .ci/run scripts/*.sh qemu/squib-qemu packaging/completion.bash
 	$(Q)$(PYTHON) -m flake8 qemu scripts tests
 	$(Q)$(PYTHON) -m mypy --strict --cache-dir $(O)/mypy qemu/*.py scripts/*.py
 	$(Q)$(call tidy,$(HOST_C_FILES),-D_GNU_SOURCE)
-	$(Q)$(call tidy,$(UNIT_C_FILES),-D_GNU_SOURCE)
 	$(Q)$(call tidy,$(GUEST_C_FILES),$(TIDY_ARM))
+	$(Q)$(call tidy,$(ARMV8_C_FILES),$(TIDY_ARMV8))
 	$(Q)$(call tidy,$(ARM_C_FILES),$(TIDY_ARM) $(LIBFDT_PORT) \
 		-isystem arch/libc -isystem $(LIBFDT_DIR))
 

@@ -25,7 +25,8 @@ BEARSSL_FLAGS = -isystem $(BEARSSL_DIR)/inc -isystem $(BEARSSL_DIR)/src \
 ARM_CC := $(CROSS_COMPILE)gcc
 ARM_TARGET := -march=armv7-a+mp+sec -mfloat-abi=soft -mno-unaligned-access -fno-short-enums
 # The toolchain's uint32_t is a long, which %x does not take.
-ARM_TYPES := -U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' -U__INT32_TYPE__ -D__INT32_TYPE__=int
+ARM_TYPES := -U__UINT32_TYPE__ -D__UINT32_TYPE__='unsigned int' \
+	-U__INT32_TYPE__ -D__INT32_TYPE__=int
 # Address 0 can be RAM.
 ARM_FLAGS = $(COMMON_FLAGS) $(ARM_TARGET) -ffreestanding -fno-delete-null-pointer-checks \
 	-fno-stack-protector -fno-unwind-tables -ffile-prefix-map=$(LIBFDT_DIR)=libfdt \

@@ -7,7 +7,7 @@ _squib() {
     case ${COMP_WORDS[COMP_CWORD - 1]} in
     --format) choices="zimage uimage flash fit" ;;
     --hash) choices="crc32 sha1 sha256" ;;
-    --cpu) choices="cortex-a7 cortex-a15 max" ;;
+    --cpu) choices="cortex-a7 cortex-a15 cortex-a53 max" ;;
     --protocol) choices="trampoline mailbox" ;;
     --enter) choices="secure svc hyp" ;;
     --handoff) choices="psci window none" ;;
@@ -20,10 +20,12 @@ _squib() {
         squib,1,*) choices="pack info map explain check --help --version" ;;
         squib,*,pack,-*)
             choices="--kernel --initrd --dtb --cmdline --fit --hash --format --load
-                --erase-size --slot-size --output --help"
+                --erase-size --slot-size --handoff --protocol --timeout-ms --quiet --prefer-dtb
+                --key --sign -I --output --help"
             ;;
-        squib,*,map,-*) choices="--tsv --strict --help" ;;
-        squib,*,explain,-* | squib,*,check,-*) choices="--strict --help" ;;
+        squib,*,info,-*) choices="--key --help" ;;
+        squib,*,map,-*) choices="--tsv --strict -I --help" ;;
+        squib,*,explain,-* | squib,*,check,-*) choices="--strict -I --help" ;;
         esac
         ;;
     esac

@@ -86,7 +86,8 @@ def machine_options(machine: str, cpu: str, cores: int, memory: str) -> list[str
     qemu = "qemu-system-arm"
     if cpu == A53:
         qemu, machine = "qemu-system-aarch64", f"{machine},acpi=off,highmem=off"
-    return [qemu, *["-accel", "tcg,thread=single"] * (cpu == A53), "-M", machine, "-cpu", cpu, "-smp", str(cores), "-m", memory,
+    return [qemu, *["-accel", "tcg,thread=single"] * (cpu == A53),
+            "-M", machine, "-cpu", cpu, "-smp", str(cores), "-m", memory,
             "-nic", "none", "-display", "none"]
 
 
@@ -177,8 +178,8 @@ def qmp(socket_path: str, command: str, **arguments: object) -> object:
             for request in ({"execute": "qmp_capabilities"},
                             {"execute": command, "arguments": arguments}):
                 print(json.dumps(request), file=stream, flush=True)
-                reply = next((message for message in map(json.loads, stream)
-                              if "return" in message or "error" in message), {})
+                reply: dict[str, object] = next((message for message in map(json.loads, stream)
+                                                 if "return" in message or "error" in message), {})
             if "return" not in reply:
                 raise OSError(f"QEMU did not carry out {command}: {reply}")
             return reply["return"]

@@ -17,7 +17,8 @@ work=$(cd "$1.part" && pwd)
 list_sources() {
     # shellcheck disable=SC2016 # these are apt's fields, not the shell's
     apt-get indextargets --no-release-info --format 'deb-src $(REPO_URI) $(RELEASE) $(COMPONENT)' \
-        'Created-By: Packages' | grep -E ' (bookworm|trixie|forky|sid|(old)*stable|testing|unstable) main$' | sort -u
+        'Created-By: Packages' |
+        grep -E ' (bookworm|trixie|forky|sid|(old)*stable|testing|unstable) main$' | sort -u
 }
 
 own_apt() {

@@ -133,8 +133,7 @@ bool is_tree_folder(const char *path)
 
 struct file compile_tree_folder(const char *path)
 {
-    /* A folder has no order, so it is sorted. Its `name` files are the kernel's, and are dropped.
-     */
+    /* A folder has no order, so it is sorted. dtc drops the kernel's `name` files. */
     static const char *const dtc[] = {"dtc", "-q", "-s", "-I", "fs", "-O", "dtb", ".", NULL};
     struct file tree;
 

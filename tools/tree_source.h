@@ -4,8 +4,7 @@
 
 #include "tool.h"
 
-/* UTF-8 with plain newlines and no byte-order mark, if the file is UTF-16 or UTF-32; else as it is.
- */
+/* The text as UTF-8, with plain newlines and no byte-order mark. */
 struct file decode_text(const struct file *file);
 
 /* Runs dtc, and first the C preprocessor if the source needs it. */

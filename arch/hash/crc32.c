@@ -26,7 +26,7 @@ uint32_t armv8_crc32(uint32_t crc, const void *data, uint32_t size)
     return ~crc;
 }
 
-/* The compiler loads one vector at a time, and adds up each address: four times the instructions. */
+/* The compiler loads one vector at a time and adds up each address, which takes far longer. */
 void neon_crc32_fold(uint32_t *out, const uint32_t *in, uint32_t words)
 {
     const uint32_t *a = out - 145, *b = out - 183, *c = out - 211, *d = out - 300;

@@ -2,7 +2,7 @@
 
 #include "arch/cpu.h"
 
-#define CLIDR_HAS_DATA     6U
+#define CLIDR_HAS_DATA 6U
 
 static void sweep(uint32_t level, bool keep_data)
 {

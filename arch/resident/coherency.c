@@ -5,11 +5,11 @@
 
 #define SMP       (1U << 6) /* in ACTLR, and as SMPEN in CPUECTLR */
 #define ACTLR_FW  (1U << 0) /* Cortex-A5 and A9: maintenance reaches the other cores */
-#define ACTLR_IBE (1U << 0) /* Cortex-A15: invalidating the I-cache empties the branch predictor */
+#define ACTLR_IBE (1U << 0) /* Cortex-A15: ICIALLU also empties the branch predictor */
 
-#define L2ACTLR_NO_CLEAN_PUSH       (1U << 3)
-#define L2ACTLR_UNIQUE_CLEAN        (1U << 14)
-#define CPUACTLR_NO_TRANSIENT_HINT  (1ULL << 24)
+#define L2ACTLR_NO_CLEAN_PUSH      (1U << 3)
+#define L2ACTLR_UNIQUE_CLEAN       (1U << 14)
+#define CPUACTLR_NO_TRANSIENT_HINT (1ULL << 24)
 #define CPUACTLR_CLEANS_INVALIDATE (1ULL << 44)
 
 enum coherency coherency_state(void)

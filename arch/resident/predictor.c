@@ -4,8 +4,8 @@
 
 #define GIB_SHIFT       30
 #define TABLE_ALIGNMENT 64U
-#define BLOCK           0x401U      /* a valid block, accessed, with attribute 0 */
-#define MAIR_UNCACHED   0x44U       /* attribute 0 */
+#define BLOCK           0x401U     /* a valid block, accessed, with attribute 0 */
+#define MAIR_UNCACHED   0x44U      /* attribute 0 */
 #define TTBCR_LONG      (1U << 31) /* long descriptors; the walks bypass the cache */
 
 void predictor_prepare(struct predictor_map *map)

@@ -1,5 +1,4 @@
-/* Who owns the cores afterwards. docs/architecture.md has the table. The command calls these too.
- */
+/* Who owns the cores afterwards, for the stage and the command. See docs/architecture.md. */
 #ifndef SQUIB_BOOT_CORES_HANDOFF_H
 #define SQUIB_BOOT_CORES_HANDOFF_H
 

@@ -164,8 +164,7 @@ static bool accept(struct payload *payload, struct fit *fit, struct site *site,
         make_plan(payload, site, arrival, span_at(address_of(fit->tree.blob), fit->size),
                   candidate->resident);
 
-    /* The plan comes first because the parts are hashed on their way. Damage is the better reason.
-     */
+    /* The plan came before the hashes, but damage is the better reason to give. */
     if (no_plan)
         return fit_verify_image(fit, kernel) &&
                fit_verify_image(fit, &configuration->part[FIT_RAMDISK]) &&

@@ -1,5 +1,4 @@
-/* Choosing a payload. Nothing that is still needed is overwritten, so the next can have its turn.
- */
+/* Choosing a payload. One that fails overwrites nothing that the next one needs. */
 #ifndef SQUIB_BOOT_PAYLOAD_PAYLOAD_H
 #define SQUIB_BOOT_PAYLOAD_PAYLOAD_H
 

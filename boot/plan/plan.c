@@ -219,8 +219,7 @@ static bool place_floating(struct planner *planner, struct span *place, uint32_t
     return span_size(*place) != 0;
 }
 
-/* Linux reserves an initrd by whole pages. A packed one does not stay on the strength of a guess.
- */
+/* Linux reserves an initrd by whole pages. A packed one does not stay on a guess. */
 static bool initrd_may_stay(const struct planner *planner)
 {
     const struct plan_request *request = planner->request;

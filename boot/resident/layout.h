@@ -1,5 +1,4 @@
-/* The resident part is its code, then a struct resident, then a struct resident_core for each core.
- */
+/* The resident part: its code, a struct resident, and a struct resident_core for each core. */
 #ifndef SQUIB_BOOT_RESIDENT_LAYOUT_H
 #define SQUIB_BOOT_RESIDENT_LAYOUT_H
 
@@ -7,8 +6,7 @@
 #define RESIDENT_STATE_SIZE   592
 #define RESIDENT_CORE_SIZE    384
 #define RESIDENT_STACK_SIZE   336
-#define RESIDENT_SHARED_LIMIT (RESIDENT_LIMIT - 4 * RESIDENT_CORE_SIZE) /* the code and the state  \
-                                                                         */
+#define RESIDENT_SHARED_LIMIT (RESIDENT_LIMIT - 4 * RESIDENT_CORE_SIZE) /* code and state */
 
 /* Entry points, from the start of the code. */
 #define RESIDENT_ARRIVE          0x00

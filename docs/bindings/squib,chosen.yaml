@@ -19,12 +19,24 @@ properties:
     $ref: /schemas/types.yaml#/definitions/string
     description:
       Who owns the secondary cores when the kernel starts. Without it, squib
-      decides by the state that it was entered in.
+      goes by the image's setting, and then by the board, the kernel and the
+      state that it was entered in.
     enum: [psci, window, none]
 
   squib,timeout-ms:
     description: How long the secondary cores have to report, all together.
     minimum: 1
     default: 1000
+
+  squib,quiet:
+    type: boolean
+    description: A good boot prints one line.
+
+  squib,slot:
+    $ref: /schemas/types.yaml#/definitions/string
+    description:
+      Where the kernel came from. squib writes it, unless an image's only slot
+      boots.
+    enum: [A, B, recovery]
 
 additionalProperties: true

@@ -10,18 +10,33 @@ maintainers:
   - the squib authors <squib@example.invalid>
 
 select:
-  required:
-    - squib,release
+  anyOf:
+    - required:
+        - squib,entry
+    - required:
+        - squib,release
 
 properties:
-  squib,release:
+  squib,entry:
     $ref: /schemas/types.yaml#/definitions/phandle-array
-    description: A 32-bit register that takes this core out of reset.
+    description: The 32-bit register that takes this core's start address.
     items:
       - items:
           - description: the device that has the register
           - description: its offset in that device's first reg entry
-          - description: the bits to change
-          - description: their new value
+
+  squib,release:
+    $ref: /schemas/types.yaml#/definitions/phandle-array
+    description:
+      Writes to 32-bit registers that take this core out of reset. They are
+      made in order, after the one to squib,entry.
+    minItems: 1
+    maxItems: 96
+    items:
+      items:
+        - description: the device that has the register
+        - description: its offset in that device's first reg entry
+        - description: the bits to change
+        - description: their new value
 
 additionalProperties: true

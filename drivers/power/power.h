@@ -1,5 +1,4 @@
-/* Power-off and reset, for PSCI. A driver only works out the writes, so it need not stay resident.
- */
+/* Power-off and reset, for PSCI. A driver only lists the writes, so it need not stay resident. */
 #ifndef SQUIB_DRIVERS_POWER_POWER_H
 #define SQUIB_DRIVERS_POWER_POWER_H
 

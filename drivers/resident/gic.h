@@ -13,8 +13,7 @@ struct gic {
 
 bool gic_answers(const struct gic *gic);
 
-/* Sends SGI 0, as Linux does to cores that a boot ROM holds. Each takes it with gic_take_nudge().
- */
+/* Sends SGI 0, as Linux does to cores that a boot ROM holds. gic_take_nudge() clears it. */
 void gic_nudge_others(const struct gic *gic);
 void gic_take_nudge(const struct gic *gic);
 

@@ -43,7 +43,7 @@ struct problem release_core(struct releases *releases, const struct board *board
     const dt_node cpu = board->core[core].node;
     const struct dt_value entry_cells = dt_get(&board->tree, cpu, "squib,entry");
     const struct dt_value list = dt_get(&board->tree, cpu, "squib,release");
-    const uint32_t listed = list.size / (4 * WRITE_CELLS);
+    const uint32_t listed = list.data ? list.size / (4 * WRITE_CELLS) : 0;
     struct release_write *next = &releases->write[releases->count];
     struct problem problem = NO_PROBLEM;
 

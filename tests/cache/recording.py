@@ -121,4 +121,5 @@ def instructions():
             yield name, int(offset, 16), thumb
 
 
-RESIDENT_OFFSET = int(re.search(r"(?m)^(\w+) .* resident_start$", run(OBJDUMP, "-t", ELF).out)[1], 16)
+RESIDENT_OFFSET = int(re.search(r"(?m)^(\w+) .* resident_start$",
+                                run(OBJDUMP, "-t", ELF).out)[1], 16)

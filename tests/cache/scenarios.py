@@ -68,7 +68,8 @@ def from_fit(shop, properties, *options):
 def out_of_reset(shop):
     more = f"""/delete-node/ &smpboot;
         / {{ reset: reset {{ reg = <0 {CONTROLLER} 0 0x100>; }};
-             cpus {{ cpu@1 {{ squib,entry = <&reset 4>; squib,release = <&reset 0 1 1>; }}; }}; }};"""
+             cpus {{ cpu@1 {{ squib,entry = <&reset 4>;
+                            squib,release = <&reset 0 1 1>; }}; }}; }};"""
     held = Core("held", release=(CONTROLLER, 1, 1), entry=CONTROLLER + 4)
     return on_standin(shop, packed(shop, "psci"), more, core=[Core(), held])
 
@@ -90,7 +91,8 @@ SCENARIOS = {
     "a loader that leaves its caches on": with_loaders_caches_on,
     "a payload over the stage": lambda shop: from_fit(
         shop, "load = <0x42000000>; entry = <0x42000000>;" + hashed()),
-    "a FIT without hashes": lambda shop: from_fit(shop, "load = <0x44000000>; entry = <0x44000000>;"),
+    "a FIT without hashes": lambda shop: from_fit(shop,
+                                                  "load = <0x44000000>; entry = <0x44000000>;"),
 }
 
 

@@ -52,8 +52,7 @@ static void put(char kind, unsigned core, uint32_t pc, uint32_t first, uint32_t 
     qemu_plugin_outs(line);
 }
 
-/* Loosely, for ARM and for Thumb: CP15, barriers, hints, mode changes, and the calls and returns.
- */
+/* Loosely, for ARM and for Thumb: CP15, barriers, SEV, and the calls and returns. */
 static bool may_concern_caches(uint32_t word)
 {
     const uint32_t thumb = word << 16 | word >> 16;

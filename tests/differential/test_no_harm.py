@@ -99,12 +99,13 @@ def test_a_machine(shop, name):
                *(["-dtb", DEBIAN / f"dtbs/{tree}.dtb"] if tree else [])]
     cmdline = f"console={console} {CMDLINE}"
     image = shop.pack("--kernel", LINUX, "--initrd", DEMO_INITRD, "--cmdline", cmdline)
-    compare(lambda: shop.start(*command, "-kernel", LINUX, "-initrd", DEMO_INITRD, "-append", cmdline),
+    compare(lambda: shop.start(*command, "-kernel", LINUX, "-initrd", DEMO_INITRD,
+                               "-append", cmdline),
             lambda: shop.start(*command, "-kernel", image), with_reboot=True)
 
 
-def chosen(cmdline, initrd=None):
-    where = f"linux,initrd-start = <{initrd}>; linux,initrd-end = <{initrd + SIZE}>;" if initrd else ""
+def chosen(cmdline, initrd=""):
+    where = initrd and f"linux,initrd-start = <{initrd}>; linux,initrd-end = <{initrd + SIZE}>;"
     return f'/ {{ chosen {{ bootargs = "console=ttyAMA0 {CMDLINE}{cmdline}"; {where} }}; }};'
 
 
@@ -120,7 +121,8 @@ SYSCON_POWER_OFF = """/delete-node/ &{/gpio-poweroff}; /delete-node/ &{/gpio-res
 
 CASES = {  # the tree's changes, and the command line's
     "mem": ("", " mem=96M"),
-    "mem without a memory node": (memory("reg = <0 0 0 0>;") + NO_SECURE_RAM, " mem=256M@0x40000000"),
+    "mem without a memory node": (memory("reg = <0 0 0 0>;") + NO_SECURE_RAM,
+                                  " mem=256M@0x40000000"),
     "usable-memory": (memory("linux,usable-memory = <0 0x40000000 0 0x6000000>;"), ""),
     "usable-memory-range": (NO_SECURE_RAM + "/ { chosen { linux,usable-memory-range = "
                             "<0 0x40000000 0 0x7000000>; }; };", ""),
@@ -181,7 +183,8 @@ def test_entered_secure_with_a_gic_v3(shop):
 
 
 @pytest.mark.parametrize("lacks, options", [
-    (1 << 2 | 1 << 4 | 1 << 10, []), (1 << 2, ["--handoff", "psci"]), (1 << 4, ["--handoff", "psci"])],
+    (1 << 2 | 1 << 4 | 1 << 10, []), (1 << 2, ["--handoff", "psci"]),
+    (1 << 4, ["--handoff", "psci"])],
     ids=["by default", "no CPU_OFF", "no AFFINITY_INFO"])
 def test_over_firmware_that_lacks_functions(shop, lacks, options):
     tree = shop.file(shop.standin_tree(StandIn(cores=2), chosen("", 0x49000000) + """

@@ -23,6 +23,28 @@ BOARD = """/dts-v1/; /memreserve/ 0x100 0x100; / { compatible = "acme,board", "m
             interconnects = <&soc>; interconnect-names = "dma-mem"; }; }; };"""
 
 
+def signed_seeds(shop, parts):
+    """They differ in form alone. The target reads the key and the first of them from files."""
+    key = shop.key()
+    images = {name: (path, kind, more.partition("hash-1")[0] + hashed("sha256"))
+              for name, (path, kind, more) in parts.items()}
+
+    def signed(padding, names, *options):
+        configurations = "".join(f'''{name} {{
+            kernel = "kernel"; ramdisk = "ramdisk"; fdt = "fdt"; cmdline = "signed";
+            signature {{ algo = "sha256,rsa2048"; key-name-hint = "dev"; padding = "{padding}";
+                         sign-images = "kernel", "ramdisk", "fdt"; }}; }};''' for name in names)
+        return shop.mkimage(images, 'default = "c";' + configurations,
+                            ["-k", key.private.parent, *options])
+
+    fits = [signed("pkcs-1.5", "c"), signed("pss", "c", "-E"), signed("pss", "cd")]
+    image = shop.pack("--fit", fits[0], "--key", key.certificate).read_bytes()
+    offset, size = struct.unpack_from("<2I", image, 0x8c)
+    os.environ.update(FUZZ_KEYS=str(shop.file(image[offset:offset + size])),
+                      FUZZ_SIGNED_FIT=str(fits[0]))
+    return [fit.read_bytes() for fit in fits]
+
+
 def seeds(shop):
     board = compile_tree(BOARD)
     trees = [board] + [compile_tree(path.read_text()) for path in ROOT.glob("tests/cases/*.dts")]
@@ -37,7 +59,8 @@ def seeds(shop):
     fits = [shop.mkimage(parts, options=options) for options in ([], ["-E"], ["-E", "-p", "800"])]
     fits.append(shop.pack("--kernel", shop.file(zimage), "--cmdline", "x", "--format", "fit"))
     return {
-        "walk": trees, "edit": trees, "fit": [fit.read_bytes() for fit in fits],
+        "signed": signed_seeds(shop, parts), "walk": trees, "edit": trees,
+        "fit": [fit.read_bytes() for fit in fits],
         "atags": [struct.pack("<12I4s2I", 2, 0x54410001, 4, 0x54410002, 16, 32,
                               4, 0x54420005, 8, 8, 3, 0x54410009, b"abc", 0, 0)],
         "xmodem": [b"\x01\x01\xfe" + bytes(130) + b"\x02\x02\xfd" + bytes(1026) + b"\x04"],
@@ -62,9 +85,9 @@ def fuzz(target, seconds, inputs):
 def main(seconds, *targets):
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as cleanup:
         inputs = seeds(Workshop(Path(folder), cleanup))
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        results = list(pool.map(lambda path: fuzz(path, int(seconds), inputs[path.name]),
-                                map(Path, targets)))
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            results = list(pool.map(lambda path: fuzz(path, int(seconds), inputs[path.name]),
+                                    map(Path, targets)))
     return 0 if all(results) else 1
 
 

@@ -17,8 +17,10 @@ void rom_main(uint32_t index)
 {
     uint32_t control;
 
-    while (index != 0)
-        __asm__ volatile("wfi");
+    if (index != 0) {
+        for (;;)
+            __asm__ volatile("wfi");
+    }
     for (uint32_t section = 0; section < 4096; section++)
         SECTIONS[section] =
             section << 20 |

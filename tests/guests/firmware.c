@@ -1,5 +1,4 @@
-/* PSCI firmware that claims version 1.0, and answers -1 to whichever functions it is told to lack.
- */
+/* PSCI firmware that claims version 1.0, and answers -1 to the functions it is told to lack. */
 #include "qemu/rom.h"
 
 #include <stdbool.h>

@@ -124,7 +124,8 @@ def squibs_lines(machine):
     return re.findall(r"squib: .*", machine.log)
 
 
-@pytest.mark.parametrize("options, more", [(["--quiet"], ""), ([], "/ { chosen { squib,quiet; }; };")])
+@pytest.mark.parametrize("options, more", [(["--quiet"], ""),
+                                           ([], "/ { chosen { squib,quiet; }; };")])
 def test_a_good_quiet_boot_prints_one_short_line(shop, options, more):
     machine = shop.boot(shop.pack("--kernel", shop.payload(), *options), StandIn(cores=8), more)
     [line] = squibs_lines(machine)

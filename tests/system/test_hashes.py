@@ -63,7 +63,7 @@ def test_each_path_agrees_with_the_portable_one_and_with_python(shop, cpu, paths
 @pytest.mark.parametrize("nsacr", [0, 0xc00, 0x8c00], ids=["barred", "open", "NEON barred"])
 @pytest.mark.parametrize("cpu", ["cortex-a15", A53])
 @pytest.mark.parametrize("name", NAMES)
-def test_the_stage_boots_whatever_an_earlier_one_bars_and_leaves_the_fpu_off(shop, name, cpu, nsacr):
+def test_it_boots_whatever_an_earlier_stage_bars_and_leaves_the_fpu_off(shop, name, cpu, nsacr):
     image = shop.pack("--kernel", shop.payload(size=200_000), "--hash", name)
     tree = shop.file(shop.standin_tree(more="/delete-node/ &smpboot;"))
     machine = shop.boot_guest("firmware", [0x42000000, 0x41000000, 0, nsacr],

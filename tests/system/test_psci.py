@@ -54,7 +54,8 @@ def results(machine):
 @pytest.mark.parametrize("machine_type, mode", [
     ("virt,secure=on,virtualization=on", HYP), ("virt,secure=on", SVC)])
 def test_every_core_arrives_as_the_boot_protocol_says(shop, machine_type, mode, cpu):
-    machine = shop.boot_payload(StandIn(cpu, machine=machine_type), scenario="psci", cores=[1, 2, 3],
+    machine = shop.boot_payload(StandIn(cpu, machine=machine_type), scenario="psci",
+                                cores=[1, 2, 3],
                                 more="/ { timer { clock-frequency = <25000000>; }; };")
     first = machine.finish()
     assert (first["r0"], first["r1"], first["r2"]) == (0, 0xffffffff, machine.plan("tree").start)
@@ -164,7 +165,8 @@ def test_the_monitor_drives_syscon_registers(shop):
         /delete-node/ &{/gpio-poweroff}; /delete-node/ &{/gpio-restart};
         / { s: syscon { reg = <0 0xd3000000 0 8>;
                         reboot { compatible = "syscon-reboot"; offset = <4>; mask = <0x22>; }; };
-            off { compatible = "syscon-poweroff"; regmap = <&s>; offset = <0>; value = <0x11>; }; };""")
+            off { compatible = "syscon-poweroff"; regmap = <&s>; offset = <0>;
+                  value = <0x11>; }; };""")
     machine.finish()
     assert machine.memory(0xd3000000, 8) == b"\x11\0\0\0\x22\0\0\0"
     assert "arm,psci-1.0" in get_property(machine.kernel_tree(), "/psci", "compatible")

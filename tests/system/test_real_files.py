@@ -55,7 +55,8 @@ class Files:
 CASES = {  # pack's options, and what it must say
     "uInitrd": (lambda f: f.parts(initrd=f.mkimage("ramdisk", f.initrd, "-C", "gzip")), ""),
     "uImage": (lambda f: f.parts(f.mkimage("kernel", f.kernel)), ""),
-    "gzip uImage": (lambda f: f.parts(f.mkimage("kernel", f.through("gzip"), "-C", "gzip")), "gzip"),
+    "gzip uImage": (lambda f: f.parts(f.mkimage("kernel", f.through("gzip"),
+                                                "-C", "gzip")), "gzip"),
     "multi-file uImage": (
         lambda f: ["--kernel", f.mkimage("multi", f"{f.kernel}:{f.initrd}:{f.tree}")], ""),
     "appended tree": (lambda f: f.parts(f.with_tree(), tree=False), "the tree in"),
@@ -73,8 +74,10 @@ CASES = {  # pack's options, and what it must say
     "lzo FIT": (lambda f: f.compressed_fit("lzo", "lzop"), "lzo"),
     "zstd FIT": (lambda f: f.compressed_fit("zstd", "zstd"), "zstd"),
     "bzip2 FIT": (lambda f: f.compressed_fit("bzip2", "bzip2"), "bzip2"),
-    "a tree's word-aligned load": (lambda f: f.fit(tree_more="load = <0x48000004>;"), "multiple of 8"),
-    "uInitrd in a FIT": (lambda f: f.fit(initrd=f.mkimage("ramdisk", f.initrd)), "header is taken off"),
+    "a tree's word-aligned load": (lambda f: f.fit(tree_more="load = <0x48000004>;"),
+                                   "multiple of 8"),
+    "uInitrd in a FIT": (lambda f: f.fit(initrd=f.mkimage("ramdisk", f.initrd)),
+                         "header is taken off"),
     "appended tree in a FIT": (lambda f: f.fit(f.with_tree()), "its appended tree becomes"),
 }
 
@@ -113,8 +116,10 @@ def test_what_cannot_boot_is_refused_with_the_cause(shop):
             (["--fit", outside], "the kernel's load address is not free RAM"),
             (files.parts(plain_linux), "uncompressed Linux Image"),
             (files.parts(files.mkimage("ramdisk", files.initrd)), "uImage of a ramdisk"),
-            (files.parts(files.mkimage("kernel", files.kernel, "-A", "arm64")), "another architecture"),
+            (files.parts(files.mkimage("kernel", files.kernel, "-A", "arm64")),
+             "another architecture"),
             (files.parts(initrd=files.mkimage("kernel", files.kernel)), "uImage of a kernel"),
-            (files.parts(shop.file(files.mkimage("kernel", files.kernel).read_bytes()[:-9])), "cut off")]:
+            (files.parts(shop.file(files.mkimage("kernel", files.kernel).read_bytes()[:-9])),
+             "cut off")]:
         assert message in squib("pack", *options, "--format", "flash", "-o", shop.folder / "x",
                                 status=2).err

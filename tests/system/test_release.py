@@ -12,7 +12,8 @@ def held_in_reset(shop, properties, **orders):
                                           entry=CONTROLLER + 0x10 * n + 4) for n in range(1, 4)])
     cpus = "".join(f"cpu@{n} {{ {properties(0x10 * n)} }};" for n in range(1, 4))
     return shop.boot_payload(board, f"""/delete-node/ &smpboot;
-        / {{ c: controller {{ reg = <0 {CONTROLLER} 0 0x100>; }}; cpus {{ {cpus} }}; }};""", **orders)
+        / {{ c: controller {{ reg = <0 {CONTROLLER} 0 0x100>; }};
+            cpus {{ {cpus} }}; }};""", **orders)
 
 
 def test_the_writes_are_made_in_order_and_the_cores_reach_the_kernel(shop):
@@ -43,7 +44,8 @@ def test_sabrelites_reset_controller_starts_three_cores(shop):
             squib,release = <&src 0 {1 << 21 + n} {1 << 21 + n}>; }};""" for n in (1, 2, 3))
     tree = shop.file(compile_tree(source))
     for image in (BUILD / "squib.bin", shop.pack("--kernel", BUILD / "tests/payload.bin")):
-        machine = shop.start("qemu-system-arm", "-M", "sabrelite", "-smp", 4, "-m", "1G", "-display",
+        machine = shop.start("qemu-system-arm", "-M", "sabrelite", "-smp", 4, "-m", "1G",
+                             "-display",
                              "none", "-serial", "null", "-dtb", tree, "-kernel", image)
         machine.expect("hand-off: ")
         assert machine.cores_up() == [1, 2, 3]

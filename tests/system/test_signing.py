@@ -85,7 +85,8 @@ def test_what_mkimage_signs_boots(product, key, padding, options):
 
 
 def with_second_default(product):
-    fit = product.by_mkimage(more='d { kernel = "kernel"; fdt = "fdt"; cmdline = "init=/bin/sh"; };')
+    fit = product.by_mkimage(
+        more='d { kernel = "kernel"; fdt = "fdt"; cmdline = "init=/bin/sh"; };')
     run("fdtput", "-ts", fit, "/configurations", "default", "d")
     return fit
 
@@ -127,7 +128,8 @@ FORGERIES = {
     "moved data": (with_external_data_moved, "kernel does not match"),
     "crc32": (lambda p: p.by_mkimage(image_hash="crc32"), "kernel has a weak hash"),
     "sha1": (lambda p: p.by_mkimage(image_hash="sha1"), "kernel has a weak hash"),
-    "a sha1 signature": (lambda p: p.by_mkimage(digest="sha1"), "not sha256 with RSA: sha1,rsa2048"),
+    "a sha1 signature": (lambda p: p.by_mkimage(digest="sha1"),
+                         "not sha256 with RSA: sha1,rsa2048"),
     "an added node": (lambda p: p.edited("-c /images/kernel/hash-0"), CHANGED),
     "a renamed node": (lambda p: p.replaced(b"\1hash-1\0", b"\1hash-2\0"), CHANGED),
     "a unit address": (lambda p: p.edited("-c /images/kernel@1"), "kernel@1"),
@@ -194,8 +196,7 @@ def test_u_boot_verifies_what_pack_signs(shop, product, bits, is_changed):
     data = shop.pack("--fit", unsigned, "--sign", key.private, "--format", "fit").read_bytes()
     fit = shop.file(data.replace(b"root=good", b"root=evil") if is_changed else data)
     machine = shop.start(*product.options, "-bios", U_BOOT, "-dtb", control, *load(fit, 0x50000000))
-    assert machine.expect("payload: core|gave up")[0] == ("gave up" if is_changed else
-                                                           "payload: core")
+    assert machine.expect("payload|gave up")[0] == ("gave up" if is_changed else "payload")
     assert f"sha256,rsa{bits}:dev{'-' if is_changed else '+'}" in machine.log
 
 

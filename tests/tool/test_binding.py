@@ -4,8 +4,11 @@ import pytest
 from support import ROOT, run
 
 BINDINGS = ROOT / "docs/bindings"
-GOOD = """/ { chosen { squib,handoff = "window"; squib,timeout-ms = <50>; };
-    cpus { cpu@1 { squib,release = <&smpboot 4 2 2>; }; }; };
+GOOD = """/ { chosen { squib,handoff = "window"; squib,timeout-ms = <50>; squib,quiet;
+             squib,slot = "B"; };
+    cpus { cpu@1 { squib,release = <&smpboot 4 2 2>; };
+           cpu@2 { squib,entry = <&smpboot 8>;
+                   squib,release = <&smpboot 0 1 1>, <&smpboot 0 1 0>; }; }; };
     &smpboot { squib,protocol = "mailbox"; };"""
 
 
@@ -32,6 +35,8 @@ def test_a_tree_with_every_property_passes(shop, schema):
 
 def test_each_wrong_property_is_caught(shop, schema):
     wrong = GOOD.replace("window", "door").replace("mailbox", "pigeon").replace("4 2 2", "4")
-    found = complaints(shop, schema, wrong.replace("<50>", "<0>"))
-    for name in ("squib,handoff", "squib,protocol", "squib,release", "squib,timeout-ms"):
+    found = complaints(shop, schema, wrong.replace("<50>", "<0>").replace('"B"', '"C"')
+                       .replace("smpboot 8>", "smpboot>"))
+    for name in ("squib,handoff", "squib,protocol", "squib,release", "squib,timeout-ms",
+                 "squib,slot", "squib,entry"):
         assert name in found

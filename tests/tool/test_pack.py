@@ -221,3 +221,29 @@ def test_format_version_1_stays_readable(shop):
     assert "works at 0x47f00000, boots on core 0x100" in listing
     assert listing.count("sealed: ok") == 2 and "rescue tree: offset 0x800" in listing
     assert "format version 2" in squib("info", image(2), status=2).err
+
+
+def test_format_version_2_stays_readable(shop):
+    """Built from docs/image-format.md, with no help from `pack`. Never change this test."""
+    key = shop.key()
+    fit = shop.mkimage({"kernel": (shop.file(b"\0" * 8), "kernel", hashed("sha256"))},
+                       '''default = "c"; c { kernel = "kernel"; signature { algo = "sha256,rsa2048";
+                          key-name-hint = "dev"; sign-images = "kernel"; }; };''',
+                       ["-k", key.private.parent]).read_bytes()
+    fit += bytes(-len(fit) % 4)
+    crc = zlib.crc32(fit).to_bytes(4, "big")
+    fit += b"SQSW" + crc + b"SQKW" + crc
+    modulus = run("openssl", "x509", "-in", key.certificate, "-noout", "-modulus").out[8:].strip()
+    keys = struct.pack(">2I", 256, 65537) + bytes.fromhex(modulus)
+
+    def stage(crc):
+        return struct.pack("<36x4I12x4s21I", 0x016f2818, 0, 0x1000 + len(fit), 0x04030201, b"SQIB",
+                           2, 2 | 4, 0, 0, 0, 0, 0x1000, len(fit), 0, 0, 0, 0, 0, 0x98, crc,
+                           2, 2, 77, 0x800, len(keys), zlib.crc32(keys))
+
+    image = (stage(zlib.crc32(stage(0))).ljust(0x800, b"\xff") + keys).ljust(0x1000, b"\xff") + fit
+    listing = squib("info", shop.file(image)).out
+    for line in ("handoff window, protocol mailbox, timeout 77 ms, quiet, prefer-dtb",
+                 f"RSA 2048 bits, modulus {modulus[:8]}", "starts pegmatite's cores itself",
+                 "c (default): ok, signed"):
+        assert line in listing

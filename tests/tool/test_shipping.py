@@ -1,10 +1,11 @@
 """From a fresh clone to a booted kernel, by each way of installing."""
 import os
+import re
 import shutil
 
 import pytest
 
-from support import LINUX, ROOT, run
+from support import LINUX, ROOT, run, squib
 
 EXAMPLE = """#include <squib/squib-fdt.h>
 #include <stdio.h>
@@ -29,7 +30,9 @@ def clone(folder):
 
 
 def make(checkout, *arguments, **options):
-    return run("make", "-C", checkout, "-j2", "NO_INSTALL=1", *arguments, timeout=600, **options)
+    """With the BearSSL that this build has fetched already."""
+    return run("make", "-C", checkout, "-j2", "NO_INSTALL=1",
+               f"BEARSSL_DIR={os.environ['SQUIB_BEARSSL']}", *arguments, timeout=600, **options)
 
 
 def boots_four_cores(commands, folder):
@@ -95,8 +98,17 @@ def test_make_help_lists_the_targets():
 
 @pytest.mark.parametrize("line, offers", [
     ("squib ex", "explain"), ("squib pack --format fl", "flash"), ("squib map --t", "--tsv"),
-    ("squib-qemu --prot", "--protocol")])
+    ("squib-qemu --prot", "--protocol"), ("squib pack --pre", "--prefer-dtb"),
+    ("squib info --k", "--key")])
 def test_bash_completion(line, offers):
     script = f"""source {ROOT}/packaging/completion.bash; COMP_WORDS=({line})
         COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _squib; echo "${{COMPREPLY[*]}}" """
     assert run("bash", "-c", script).out.strip() == offers
+
+
+def test_the_manuals_name_every_option_of_pack():
+    pages = [(ROOT / name).read_text().replace("\\-", "-") for name in (
+        "docs/command.md", "packaging/squib.1", "packaging/completion.bash")]
+    options = set(re.findall(r"--[a-z-]+", squib("pack", "--help").out))
+    assert len(options) > 15
+    assert [option for option in options for page in pages if option not in page] == []

@@ -15,7 +15,8 @@ def flash(shop, *options):
 def test_every_spelling_of_an_erase_size_gives_the_same_image(shop):
     options = flash(shop)
     images = {shop.pack(*options, "--erase-size", size).read_bytes() for size in (
-        "00040000", "0x40000", "0X00040000", "262144", "256K", "256k", "256 KiB", "256kB", " 256K\r")}
+        "00040000", "0x40000", "0X00040000", "262144", "256K", "256k", "256 KiB", "256kB",
+        " 256K\r")}
     assert len(images) == 1 and slots_of(shop.file(images.pop()))[0].start == 0x40000
 
 
@@ -25,7 +26,8 @@ def test_every_spelling_of_an_erase_size_gives_the_same_image(shop):
     ("--timeout-ms", "2s", "whole number of milliseconds"), ("--timeout-ms", "0", "above 0"),
     ("--handoff", "monitor", "choose psci, window or none"), ("--protocol", "", "choose")])
 def test_a_doubtful_value_is_refused_with_the_way_out(shop, option, value, message):
-    assert message in squib("pack", *flash(shop, option, value), "-o", shop.folder / "x", status=2).err
+    assert message in squib("pack", *flash(shop, option, value), "-o", shop.folder / "x",
+                            status=2).err
 
 
 def test_words_may_come_in_any_case(shop):
@@ -43,7 +45,8 @@ def lay_out(folder, files):
 
 @pytest.mark.parametrize("directive", ['/include/ "soc.dtsi"', '#include "soc.dtsi"'])
 def test_an_include_comes_from_beside_the_source_and_not_from_here(shop, directive):
-    lay_out(shop.folder, {"new/top.dts": f"/dts-v1/;\n{directive}\n", "new/soc.dtsi": SOC % "0x2000",
+    lay_out(shop.folder, {"new/top.dts": f"/dts-v1/;\n{directive}\n",
+                          "new/soc.dtsi": SOC % "0x2000",
                           "soc.dtsi": SOC % "0x1000"})
     assert "\t0x2000\t" in squib("map", "--tsv", "new/top.dts", cwd=shop.folder).out
 
@@ -81,7 +84,8 @@ def test_a_running_systems_tree_is_a_folder_behind_a_link(shop):
 @pytest.mark.parametrize("kind", ["parts", "fit"])
 def test_pack_needs_at_most_twice_its_input_in_memory(shop, kind):
     size = 64 * MIB
-    options = ["--kernel", shop.payload(), "--initrd", shop.file(b"\x1f\x8b\x08" + os.urandom(size))]
+    options = ["--kernel", shop.payload(),
+               "--initrd", shop.file(b"\x1f\x8b\x08" + os.urandom(size))]
     if kind == "fit":
         options = ["--fit", shop.pack(*options, "--format", "fit")]
     # A child's peak starts at its parent's, so a small program stands between.

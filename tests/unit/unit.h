@@ -28,8 +28,7 @@ void random_seed(uint64_t seed);
 uint64_t random_bits(void);
 uint32_t random_below(uint32_t limit);
 
-/* Compiles the body of a root node. The tree lasts until the next call, and is only word-aligned.
- */
+/* Compiles the body of a root node. The tree is only word-aligned, and lasts for one call. */
 const struct dt_tree *tree_from(const char *body);
 const struct board *board_from(const char *body, bool secure);
 const struct dt_walk *walk_to(const struct dt_tree *tree, const char *path);

@@ -84,7 +84,7 @@ TEST(a_sender_that_stops_or_cancels_ends_the_wait)
 TEST(noise_and_echoes_before_the_first_block_cost_no_try)
 {
     for (uint32_t count = 0; count < 3000; count++)
-        line[line_size++] = "C\r\n\4squib: "[count % 11];
+        line[line_size++] = (uint8_t) "C\r\n\4squib: "[count % 11];
     send_block(1, false);
     line[line_size++] = 6;
     send_block(2, true);

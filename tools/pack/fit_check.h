@@ -11,16 +11,14 @@ struct fit_checker {
     dt_node verified[FIT_PART_COUNT]; /* configurations mostly share a kernel; starts zeroed */
 };
 
-/* Checks all that the stage would, and that the kernel can start. Returns NULL, or what is wrong.
- */
+/* Checks all that the stage would, and that the kernel can start. Returns NULL, or the fault. */
 const char *configuration_fault(struct fit_checker *checker, dt_node node,
                                 struct fit_configuration *configuration);
 
 /* For hashes that the stage lacks. */
 bool host_knows_hash(const char *name);
 
-/* Stops unless every image matches each hash that the stage or the host knows, and one if it has
- * any. */
+/* Stops if an image fails a hash that the stage or the host knows, or has only unknown ones. */
 void expect_sound_images(const struct file *file);
 
 #endif

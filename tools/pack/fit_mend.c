@@ -11,8 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Each mend looks at one node. It returns NULL, or the trouble; and with `apply` it removes that.
- */
+/* Each looks at one node. It returns NULL or the trouble, and with `apply` it removes that. */
 struct mend {
     const char *(*run)(struct file *file, const struct fit *fit, dt_node node, bool apply);
     bool is_for_images; /* or else for configurations */
