@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#define MAX_SIBLINGS 1024U /* each is compared with every other, before any is trusted */
+
 /* Of a signed node, all counts. Of its other children, only that they exist under their names. */
 enum cover { NOTHING, NAME_ONLY, WHOLE };
 
@@ -17,7 +19,13 @@ static bool answer_to_one_name(const char *one, const char *other)
 static bool children_are_distinct(struct fit *fit, dt_node parent)
 {
     const struct dt_tree *tree = &fit->tree;
+    uint32_t count = 0;
 
+    for (dt_node one = dt_first_child(tree, parent); one != DT_NO_NODE;
+         one = dt_next_sibling(tree, one)) {
+        if (++count > MAX_SIBLINGS)
+            return fit_refuse(fit, "the FIT", "has more than 1024 nodes side by side", NULL);
+    }
     for (dt_node one = dt_first_child(tree, parent); one != DT_NO_NODE;
          one = dt_next_sibling(tree, one)) {
         for (dt_node other = dt_next_sibling(tree, one); other != DT_NO_NODE;

@@ -133,6 +133,8 @@ FORGERIES = {
     "an added node": (lambda p: p.edited("-c /images/kernel/hash-0"), CHANGED),
     "a renamed node": (lambda p: p.replaced(b"\1hash-1\0", b"\1hash-2\0"), CHANGED),
     "a unit address": (lambda p: p.edited("-c /images/kernel@1"), "kernel@1"),
+    "a flood of nodes": (lambda p: p.edited("-c" + "".join(f" /n{n}" for n in range(1025))),
+                         "more than 1024 nodes"),
     "twin names": (with_twin_names, "kernel "),
     "another default": (with_second_default, "d is not signed"),
 }
@@ -145,7 +147,6 @@ def test_a_forgery_is_refused_by_name_and_the_other_slot_boots(product, name):
     assert machine.finish()["marker"] == 0xb
     assert get_property(machine.kernel_tree(), "/chosen", "squib,slot") == "B"
     [refusal] = [line for line in machine.log.splitlines() if "slot A: " in line]
-    print(refusal)
     assert message in refusal and message in squib("info", image, status=1).out
     if name not in ("kernel data", "moved data"):  # there the tree itself is sound, and signed
         assert "slot A's tree" not in machine.log and "evil" not in machine.log
