@@ -86,8 +86,7 @@ def machine_options(machine: str, cpu: str, cores: int, memory: str) -> list[str
     qemu = "qemu-system-arm"
     if cpu == A53:
         qemu, machine = "qemu-system-aarch64", f"{machine},acpi=off,highmem=off"
-    return [qemu, *["-accel", "tcg,thread=single"] * (cpu == A53),
-            "-M", machine, "-cpu", cpu, "-smp", str(cores), "-m", memory,
+    return [qemu, "-M", machine, "-cpu", cpu, "-smp", str(cores), "-m", memory,
             "-nic", "none", "-display", "none"]
 
 

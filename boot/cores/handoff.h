@@ -1,4 +1,4 @@
-/* Who owns the cores afterwards, for the stage and the command. See docs/architecture.md. */
+/* Who owns the cores afterwards, for the stage and the command. See docs/handoff.md. */
 #ifndef SQUIB_BOOT_CORES_HANDOFF_H
 #define SQUIB_BOOT_CORES_HANDOFF_H
 
