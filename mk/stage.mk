@@ -67,10 +67,11 @@ $(O)/obj/arm/%.o: %.S | setup-build
 	$(Q)$(ARM_CC) $(ARM_FLAGS) -fdebug-prefix-map=$(CURDIR)=. -c $< -o $@
 
 # Upstream's code is not held to this project's warnings. dt_open() refuses the old versions that
-# mask 4 (ASSUME_LATEST) leaves out; every check of the input stays.
-$(O)/obj/arm/libfdt/%.o: $(LIBFDT_DIR)/%.c | setup-build
+# mask 4 (ASSUME_LATEST) leaves out; every check of the input stays. Its loop over tags is a third
+# of a small boot.
+$(O)/obj/arm/libfdt/%.o: $(LIBFDT_DIR)/%.c mk/stage.mk | setup-build
 	$(call step,ARM-CC)
-	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -O2 $(RELOCATED) \
+	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -O3 $(RELOCATED) \
 		-ffunction-sections -DFDT_ASSUME_MASK=4 $(LIBFDT_PORT) -c $< -o $@
 
 $(O)/obj/arm/bearssl/%.o: | $(DEPENDENCIES) setup-build

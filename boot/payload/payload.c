@@ -62,6 +62,7 @@ static __attribute__((noinline)) const char *make_plan(struct payload *payload,
         .payload = &payload->configuration,
         .fit = at_address(fit.start),
         .fit_address = fit.start,
+        .is_chainloaded = !(image_header.flags & IMAGE_FLAG_FLASH),
         .tree_is_packed = site->origin == TREE_SLOT,
         .wants_secure_ram = payload->handoff.handoff == HANDOFF_MONITOR,
         .resident_size = span_size(resident) == 0 ? resident_size(&site->board, cpu_affinity()) : 0,
@@ -87,8 +88,9 @@ static void show_plan(const struct plan *plan)
 {
     say_span("plan: unpack  ", plan->unpack);
     if (plan->unpack_in_doubt)
-        say_warning(
-            "this zImage is too old to say where it unpacks, and may do so outside free RAM");
+        say_warning("this zImage may unpack outside free RAM, and has no safer place");
+    if (span_size(plan->unpack) != 0 && plan->ram.span[0].start + 2 * MIB < plan->unpack.start)
+        say("Linux will ignore the RAM below that; a FIT's load address chooses where it unpacks");
     say_span("plan: kernel  ", plan->kernel.place);
     say_span("plan: initrd  ", plan->initrd.place);
     say_span("plan: tree    ", plan->tree.place);

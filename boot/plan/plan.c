@@ -9,6 +9,8 @@
 struct planner {
     const struct plan_request *request;
     struct plan *plan;
+    struct unpacking unpacking; /* the request's, or a smaller guess */
+    bool spares_reservations;   /* from being unpacked over */
     struct span_list taken;
     struct span pool[POOL_COUNT]; /* where Linux will want them */
 };
@@ -58,7 +60,7 @@ static void set_ram(struct plan *plan, const struct plan_request *request, uint3
 /* Sets the RAM of a kernel in this window and where it unpacks, and tells whether it may. */
 static bool try_window(const struct planner *planner, uint32_t window, bool asks_tree)
 {
-    const struct unpacking *area = &planner->request->unpacking;
+    const struct unpacking *area = &planner->unpacking;
     const uint32_t base = base_of_ram(planner->request, window, asks_tree);
     struct plan *plan = planner->plan;
 
@@ -70,7 +72,9 @@ static bool try_window(const struct planner *planner, uint32_t window, bool asks
 
     /* A guess is too rough to give a window up for, unless there is hardly any RAM in it. */
     plan->unpack_in_doubt = !free;
-    return free || (!area->stated && span_list_holds(&plan->ram, span_at(base, BASE_ALIGNMENT)));
+    if (!area->stated)
+        return free || span_list_holds(&plan->ram, span_at(base, BASE_ALIGNMENT));
+    return free || (!planner->spares_reservations && span_list_holds(&plan->ram, written));
 }
 
 static bool find_kernel_place(const struct planner *planner, uint32_t window)
@@ -121,17 +125,21 @@ static const char *place_kernel(const struct planner *planner, bool asks_tree)
     return "no room for the kernel and what it unpacks";
 }
 
-/* An old zImage that has no whole window to unpack in may yet be built for this very RAM. */
-static const char *place_kernel_somehow(const struct planner *planner)
+/* Two last resorts, for kernels that would boot without squib. */
+static const char *place_kernel_somehow(struct planner *planner)
 {
-    const struct unpacking *area = &planner->request->unpacking;
+    const struct unpacking *area = &planner->unpacking;
     const bool is_old_zimage = area->is_zimage && !area->asks_tree;
     const char *problem = place_kernel(planner, !is_old_zimage);
 
-    if (!problem || !is_old_zimage || place_kernel(planner, true) != NULL)
-        return problem;
-    planner->plan->unpack_in_doubt = true;
-    return NULL;
+    /* An old zImage that has no whole window to unpack in may yet be built for this very RAM. */
+    if (problem && is_old_zimage && !place_kernel(planner, true)) {
+        planner->plan->unpack_in_doubt = true;
+        return NULL;
+    }
+    /* The earlier loader would have let it unpack over a reservation. */
+    planner->spares_reservations = !planner->request->is_chainloaded;
+    return problem ? place_kernel(planner, !is_old_zimage) : NULL;
 }
 
 /* Takes what the kernel writes to, and `with_guess` also what it is only thought to. */
@@ -139,7 +147,7 @@ static void take_kernel(struct planner *planner, bool with_guess)
 {
     const struct plan *plan = planner->plan;
     const struct span place = plan->kernel.place;
-    const struct unpacking *area = &planner->request->unpacking;
+    const struct unpacking *area = &planner->unpacking;
     const uint32_t size = span_size(place) + (area->is_zimage ? KERNEL_WORKSPACE : 0);
 
     span_list_add(&planner->taken, span_at(place.start, size));
@@ -230,7 +238,7 @@ static bool initrd_may_stay(const struct planner *planner)
         return false;
     return request->initrd_is_loaders ||
            (source.start % 4 == 0 && !is_in_a_pool(planner, pages) &&
-            (request->unpacking.stated ||
+            (planner->unpacking.stated ||
              source.start - planner->plan->unpack.start >= KERNEL_WINDOW));
 }
 
@@ -291,13 +299,10 @@ static void set_source(struct move *move, struct span source, const struct plan_
                                               span_overlaps(request->stage, move->place));
 }
 
-const char *plan_make(struct plan *plan, const struct plan_request *request)
+static const char *plan_for(struct plan *plan, const struct plan_request *request,
+                            struct unpacking unpacking)
 {
-    struct planner planner = {request, plan, request->reserved, {{0, 0}}};
-
-    if (request->ram->count == 0 && !request->ram_is_given)
-        return "the tree has no RAM below 4 GiB, and the command line has no mem=";
-
+    struct planner planner = {request, plan, unpacking, true, request->reserved, {{0, 0}}};
     const char *problem = place_kernel_somehow(&planner);
 
     if (problem)
@@ -319,4 +324,24 @@ const char *plan_make(struct plan *plan, const struct plan_request *request)
     if (plan->kernel_first && span_overlaps(plan->kernel.place, request->initrd.source))
         return "kernel and initrd would load over each other";
     return place_the_rest(&planner) ? NULL : "no room for the tree and squib";
+}
+
+const char *plan_make(struct plan *plan, const struct plan_request *request)
+{
+    struct unpacking area = request->unpacking;
+
+    if (request->ram->count == 0 && !request->ram_is_given)
+        return "the tree has no RAM below 4 GiB, and the command line has no mem=";
+
+    const char *problem = plan_for(plan, request, area);
+
+    /* A guess is generous, so in small RAM it gives way, down to what no kernel stays under. */
+    while (problem && !area.stated && area.end > MIB + 2ULL * span_size(request->kernel.source)) {
+        area.end -= area.end / 16;
+        if (!plan_for(plan, request, area)) {
+            plan->unpack_in_doubt = true;
+            return NULL;
+        }
+    }
+    return problem;
 }

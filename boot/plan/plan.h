@@ -24,6 +24,7 @@ struct plan_request {
     uint32_t low_memory;
     struct pool pool[POOL_COUNT];
     struct span stage;
+    bool is_chainloaded;
     struct span secure_ram; /* for the resident part; may be empty */
     struct plan_piece kernel;
     struct unpacking unpacking;

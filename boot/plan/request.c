@@ -34,6 +34,7 @@ void plan_request_from(struct plan_request *request, const struct boot_facts *fa
     cmdline_apply(request, cmdline);
 
     request->stage = facts->stage;
+    request->is_chainloaded = facts->is_chainloaded;
     request->resident_size = facts->resident_size;
     if (facts->wants_secure_ram)
         request->secure_ram = board->secure_ram;

@@ -12,6 +12,7 @@ struct boot_facts {
     const struct fit_configuration *payload;
     const uint8_t *fit; /* the payload's parts lie as far from here as from `fit_address` */
     uint32_t fit_address;
+    bool is_chainloaded;
     bool tree_is_packed;
     bool wants_secure_ram;
     uint32_t resident_size;

@@ -126,6 +126,10 @@ CASES = {  # the tree's changes, and the command line's
     "usable-memory": (memory("linux,usable-memory = <0 0x40000000 0 0x6000000>;"), ""),
     "usable-memory-range": (NO_SECURE_RAM + "/ { chosen { linux,usable-memory-range = "
                             "<0 0x40000000 0 0x7000000>; }; };", ""),
+    "a reservation where it unpacks": (
+        memory("reg = <0 0x40000000 0 0x8000000>;") + """/ { reserved-memory {
+            #address-cells = <2>; #size-cells = <2>; ranges;
+            log@40800000 { reg = <0 0x40800000 0 0x1000>; }; }; };""", ""),
     "vmalloc": ("", " vmalloc=900M"),
     "33 cores": ("/ { cpus {" + "".join(f'cpu@{n:x} {{ device_type = "cpu"; reg = <{n}>; }};'
                                         for n in range(2, 33)) + "}; };", ""),

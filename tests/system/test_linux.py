@@ -39,6 +39,14 @@ def test_other_cpus_by_mailbox_and_a_reboot(shop, cpu, cores):
     machine.expect(f"core {cores - 1:#x} is up")
 
 
+def test_hotplug_is_reliable_where_only_psci_0_1_is_offered(shop):
+    machine = shop.boot(shop.pack_linux(f"{CONSOLE} rounds=25"),
+                        more="/delete-node/ &{/gpio-poweroff};")
+    machine.expect("offered only PSCI 0.1")
+    machine.expect("init: 4 cores online", 300)
+    assert machine.expect("hotplug rounds: (.*)\n", 300)[1] == "25 passed, none failed"
+
+
 def test_one_dead_core_leaves_three(shop):
     board = StandIn()
     board.core[2].fate = "dead"

@@ -152,6 +152,25 @@ def test_a_forgery_is_refused_by_name_and_the_other_slot_boots(product, name):
         assert "slot A's tree" not in machine.log and "evil" not in machine.log
 
 
+@pytest.mark.parametrize("board, marker", [("two", 2), ("three", 1), ("unknown", 1)])
+def test_the_loaders_compatible_chooses_among_signed_configurations(shop, keys, board, marker):
+    """The images also have a weak hash and a signature of their own. The third is forged."""
+    signature = 'signature-1 { algo = "sha256,rsa2048"; key-name-hint = "dev"; };'
+    images, configurations = {}, 'default = "one";'
+    for number, name in enumerate(("one", "two", "three"), 1):
+        tree = shop.file(compile_tree(f'/dts-v1/; / {{ compatible = "acme,{name}"; }};'))
+        images[f"k{name}"] = (shop.payload(marker=number), "kernel_noload",
+                              hashed("crc32", "sha256") + signature)
+        images[f"t{name}"] = (tree, "flat_dt", hashed("sha256"))
+        configurations += f'{name} {{ kernel = "k{name}"; fdt = "t{name}"; {signature} }};'
+    fit = shop.mkimage(images, configurations, ["-k", keys[2048].private.parent])
+    image = shop.pack("--fit", fit, "--key", keys[2048].certificate)
+    data = image.read_bytes()[:slots_of(image)[0].start] + fit.read_bytes().replace(
+        b"\1three\0", b"\1thre3\0")
+    machine = shop.boot(shop.file(data), more=f'/ {{ compatible = "acme,{board}"; }};')
+    assert machine.finish()["marker"] == marker
+
+
 def test_recovery_takes_only_what_is_signed(shop, product):
     machine = shop.start(*product.options, "-bios", with_slots_erased(shop, product.image))
     for key in (None, 4096):

@@ -49,7 +49,13 @@ def test_a_fresh_clone_and_its_package_boot_four_cores(shop):
     make(checkout)
     assert boots_four_cores(checkout / "build", shop.folder / "from-clone")
 
+    # One new file is all that a driver takes.
+    driver = (checkout / "drivers/serial/meson.c").read_text()
+    (checkout / "drivers/serial/acme.c").write_text(driver.replace("amlogic,", "acme,"))
     make(checkout, "deb")
+    assert b"acme,meson-uart" in (checkout / "build/squib.bin").read_bytes()
+    assert "console: /u at 0x10" in run(checkout / "build/squib", "check", shop.dts(
+        'u { compatible = "acme,meson-uart"; reg = <16 32>; };')).out
     [package] = checkout.glob("build/squib_*.deb")
     assert "libfdt1" in run("dpkg-deb", "-f", package, "Depends").out
     run("dpkg-deb", "-x", package, root)

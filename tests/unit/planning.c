@@ -48,6 +48,24 @@ TEST(a_reservation_in_the_unpacking_area_moves_the_kernel_to_the_next_window)
     EQUAL(plan.unpack.start, 128 * MIB);
     ram.span[0].end = 128 * MIB;
     SAYS(plan_make(&plan, &request), "no room for the kernel");
+    request.is_chainloaded = true;
+    CHECK(!plan_make(&plan, &request) && plan.unpack_in_doubt);
+    ram.span[0].end = 20 * MIB;
+    SAYS(plan_make(&plan, &request), "no room for the kernel");
+}
+
+TEST(a_guess_that_is_too_large_for_the_ram_gives_way)
+{
+    struct plan_request request = usual_request(0x40000000, 32ULL * MIB);
+    struct plan plan;
+
+    request.unpacking = (struct unpacking){0x3000, 33 * MIB, false, true, false};
+    request.initrd.source = span_at(0x800000, MIB);
+    CHECK(!plan_make(&plan, &request) && plan.unpack_in_doubt);
+    CHECK(plan.kernel.place.start >= 0x40000000 + 23 * MIB);
+    CHECK(plan.initrd.place.start >= plan.unpack.end);
+    ram.span[0].end = 0x40000000 + 14 * MIB;
+    SAYS(plan_make(&plan, &request), "no room for the kernel");
 }
 
 TEST(a_guessed_unpacking_area_that_is_not_free_is_only_a_doubt)
