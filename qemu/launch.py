@@ -57,8 +57,8 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     split = words.index("--") if "--" in words else len(words)
     arguments = parser.parse_args(words[:split])
     arguments.qemu_options = words[split + 1:]
-    arguments.enter = arguments.enter or ("hyp" if arguments.cpu == standin.A53 else "secure")
-    if arguments.cpu == standin.A53 and arguments.enter == "secure":
+    arguments.enter = arguments.enter or ("hyp" if arguments.cpu == standin.CORTEX_A53 else "secure")
+    if arguments.cpu == standin.CORTEX_A53 and arguments.enter == "secure":
         parser.error("QEMU's cortex-a53 has no 32-bit secure state: use --cpu max,midr=0x410fd034")
     if arguments.image and (arguments.kernel or arguments.initrd or arguments.cmdline):
         parser.error("--image brings its own kernel, initrd and command line")
@@ -124,7 +124,7 @@ def launch(arguments: argparse.Namespace, squib: str, folder: Path) -> int:
 
     command = board.command(folder, HERE / "rom.bin", make_image(arguments, squib, folder), tree)
     command += ["-serial", "mon:stdio", "-no-reboot", *arguments.qemu_options]
-    monitor = str(folder / "qmp") if arguments.cpu == standin.A53 else None
+    monitor = str(folder / "qmp") if arguments.cpu == standin.CORTEX_A53 else None
     if monitor:
         command += ["-qmp", f"unix:{monitor},server,nowait"]
     if arguments.gdb:

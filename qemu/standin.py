@@ -37,7 +37,7 @@ BOARD_NODES = """
 
 # QEMU's Cortex-A53 has no 32-bit secure state, so nothing can reach virt's secure power lines.
 # Instead, the launcher watches this word, and stops QEMU once it is set.
-A53 = "cortex-a53"
+CORTEX_A53 = "cortex-a53"
 A53_NODES = f"""
 / {{
     power: power-control@{POWER_CONTROL:x} {{
@@ -84,7 +84,7 @@ def decompile_tree(blob: bytes) -> str:
 
 def machine_options(machine: str, cpu: str, cores: int, memory: str) -> list[str]:
     qemu = "qemu-system-arm"
-    if cpu == A53:
+    if cpu == CORTEX_A53:
         qemu, machine = "qemu-system-aarch64", f"{machine},acpi=off,highmem=off"
     return [qemu, "-M", machine, "-cpu", cpu, "-smp", str(cores), "-m", memory,
             "-nic", "none", "-display", "none"]
@@ -135,7 +135,7 @@ class StandIn:
 
     def tree_source(self, folder: Path) -> str:
         source = generated_tree(self.options(), folder) + BOARD_NODES
-        if self.cpu == A53:
+        if self.cpu == CORTEX_A53:
             source += A53_NODES
         if self.protocol != "trampoline":
             source += f'&smpboot {{ squib,protocol = "{self.protocol}"; }};\n'
@@ -145,14 +145,14 @@ class StandIn:
         words = [self.image_address, self.r2, self.boot_core, self.window,
                  self.protocol == "mailbox", self.sleeps_in_wfi, self.late_ms]
         for core in self.core:
-            words += [FATES[core.fate], 0 if self.cpu == A53 else MODES[core.mode], *core.release,
+            words += [FATES[core.fate], 0 if self.cpu == CORTEX_A53 else MODES[core.mode], *core.release,
                       core.entry]
         rom = bytearray(template)
         struct.pack_into(f"<{len(words)}I", rom, ROM_SETTINGS_OFFSET, *words)
         return bytes(rom)
 
     def bios(self, rom: bytes) -> bytes:
-        if self.cpu != A53:
+        if self.cpu != CORTEX_A53:
             return rom
         psr = 0x1c0 | MODES[self.core[self.boot_core].mode]
         return struct.pack(f"<{len(A64_PROLOGUE) + 2}I", *A64_PROLOGUE, psr, ROM_IN_RAM)
