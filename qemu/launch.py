@@ -57,8 +57,9 @@ def parse_arguments(words: list[str]) -> argparse.Namespace:
     split = words.index("--") if "--" in words else len(words)
     arguments = parser.parse_args(words[:split])
     arguments.qemu_options = words[split + 1:]
-    arguments.enter = arguments.enter or ("hyp" if arguments.cpu == standin.CORTEX_A53 else "secure")
-    if arguments.cpu == standin.CORTEX_A53 and arguments.enter == "secure":
+    on_cortex_a53 = arguments.cpu == standin.CORTEX_A53
+    arguments.enter = arguments.enter or ("hyp" if on_cortex_a53 else "secure")
+    if on_cortex_a53 and arguments.enter == "secure":
         parser.error("QEMU's cortex-a53 has no 32-bit secure state: use --cpu max,midr=0x410fd034")
     if arguments.image and (arguments.kernel or arguments.initrd or arguments.cmdline):
         parser.error("--image brings its own kernel, initrd and command line")

@@ -145,8 +145,8 @@ class StandIn:
         words = [self.image_address, self.r2, self.boot_core, self.window,
                  self.protocol == "mailbox", self.sleeps_in_wfi, self.late_ms]
         for core in self.core:
-            words += [FATES[core.fate], 0 if self.cpu == CORTEX_A53 else MODES[core.mode], *core.release,
-                      core.entry]
+            mode = 0 if self.cpu == CORTEX_A53 else MODES[core.mode]
+            words += [FATES[core.fate], mode, *core.release, core.entry]
         rom = bytearray(template)
         struct.pack_into(f"<{len(words)}I", rom, ROM_SETTINGS_OFFSET, *words)
         return bytes(rom)
