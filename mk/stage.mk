@@ -71,7 +71,7 @@ $(O)/obj/arm/%.o: %.S | setup-build
 # of a small boot.
 $(O)/obj/arm/libfdt/%.o: $(LIBFDT_DIR)/%.c mk/stage.mk | setup-build
 	$(call step,ARM-CC)
-	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -O3 $(RELOCATED) \
+	$(Q)$(ARM_CC) $(filter-out $(WARNINGS),$(ARM_FLAGS)) -mthumb -O2 $(RELOCATED) \
 		-ffunction-sections -DFDT_ASSUME_MASK=4 $(LIBFDT_PORT) -c $< -o $@
 
 $(O)/obj/arm/bearssl/%.o: | $(DEPENDENCIES) setup-build
