@@ -1,4 +1,5 @@
 """A running QEMU: its console, and its memory."""
+import contextlib
 import os
 import re
 import select
@@ -29,12 +30,12 @@ class Machine:
             print(self.log, errors.decode(errors="replace"))
 
     def read_more(self, deadline):
-        """False at the end of the output."""
+        """Returns what came, which is empty at the end of the output."""
         left = deadline - time.monotonic()
         assert left > 0 and select.select([self.process.stdout], [], [], left)[0], "timed out"
         data = os.read(self.process.stdout.fileno(), 65536)
         self.log += data.decode("latin-1").replace("\r", "")
-        return bool(data)
+        return data
 
     def expect(self, pattern, timeout=60):
         deadline = time.monotonic() + timeout
@@ -51,6 +52,21 @@ class Machine:
 
     def send(self, data):
         self.process.stdin.write(data)
+
+    def upload(self, *command, timeout=120):
+        """Runs a sender such as sx on the console. What it reads stays in the log."""
+        deadline = time.monotonic() + timeout
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=self.process.stdin,
+                              bufsize=0) as sender:
+            try:
+                while sender.poll() is None:
+                    assert time.monotonic() < deadline, "timed out"
+                    if select.select([self.process.stdout], [], [], 0.05)[0]:
+                        with contextlib.suppress(BrokenPipeError):
+                            sender.stdin.write(self.read_more(deadline))
+            finally:
+                sender.kill()
+        assert sender.returncode == 0
 
     def qmp(self, command, **arguments):
         return qmp(self.socket_path, command, **arguments)

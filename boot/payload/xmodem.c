@@ -15,6 +15,7 @@ enum {
 #define BLOCK_TIMEOUT_MS 3000U
 #define BYTE_TIMEOUT_MS  1000U
 #define SILENCE_MS       100U
+#define HAND_BACK_MS     1000U
 #define MAX_TRIES        20U   /* without a new block: a minute */
 #define MAX_NOISE        4096U /* bytes that one try may throw away */
 #define CRC_POLYNOMIAL   0x1021U
@@ -93,7 +94,6 @@ static const char *cancel(const char *why)
 {
     console_put(CANCEL);
     console_put(CANCEL);
-    wait_for_silence();
     return why;
 }
 
@@ -116,7 +116,7 @@ static void end_batch(void)
     }
 }
 
-const char *xmodem_receive(uint8_t *buffer, uint32_t room, uint32_t *size)
+static const char *receive_file(uint8_t *buffer, uint32_t room, uint32_t *size)
 {
     uint8_t reply = START_WITH_CRC;
     uint8_t expected = 1;
@@ -135,10 +135,8 @@ const char *xmodem_receive(uint8_t *buffer, uint32_t room, uint32_t *size)
                 end_batch();
             return NULL;
         }
-        if (packet.kind == PACKET_CANCEL) {
-            wait_for_silence();
+        if (packet.kind == PACKET_CANCEL)
             return "the sender cancelled";
-        }
         if (packet.kind == PACKET_NONE)
             continue;
         if (packet.number == expected) {
@@ -158,4 +156,15 @@ const char *xmodem_receive(uint8_t *buffer, uint32_t room, uint32_t *size)
         }
     }
     return *size == 0 ? "nothing came" : cancel("too many errors");
+}
+
+const char *xmodem_receive(uint8_t *buffer, uint32_t room, uint32_t *size)
+{
+    const char *failure = receive_file(buffer, room, size);
+    struct deadline hand_back = deadline_in(HAND_BACK_MS);
+
+    /* Until it has ended, the sender swallows what squib says: why the FIT is refused, for one. */
+    while (console_get(&hand_back) >= 0)
+        continue;
+    return failure;
 }

@@ -1,5 +1,4 @@
 """When no slot is good."""
-import subprocess
 import time
 
 import pytest
@@ -7,6 +6,7 @@ import pytest
 from standin import StandIn
 from support import BUILD, get_property, hashed, with_slots_erased
 
+ACK = "\x06"
 FAST_CLOCK = "/ { timer { clock-frequency = <62500>; }; };"  # squib's seconds take a millisecond
 
 
@@ -21,8 +21,7 @@ def bricked(shop, more="", machine_type="virt", cores=1):
 
 def send(machine, path, *options, sender="sx"):
     machine.expect("send a FIT by XMODEM-1K\n")
-    subprocess.run([sender, "-q", *options, path], stdin=machine.process.stdout,
-                   stdout=machine.process.stdin, timeout=120, check=True)
+    machine.upload(sender, "-q", *options, path)
 
 
 def test_with_both_slots_spoiled_nothing_runs_and_the_wait_ends(shop):
@@ -84,7 +83,7 @@ def test_a_port_that_echoes_does_not_use_up_the_wait(shop):
         machine.send(b"C\r\nsquib: recovery\r\n" * 30)
     time.sleep(1)
     fit = shop.pack("--kernel", shop.payload(marker=9), "--format", "fit")
-    subprocess.run(["sx", "-q", "-k", fit], stdin=machine.process.stdout,
-                   stdout=machine.process.stdin, timeout=120, check=True)
+    machine.upload("sx", "-qk", fit)
     assert machine.finish()["marker"] == 9
-    assert "nothing came" not in machine.log and machine.log[start:].count("C") < 6
+    requests = machine.log[start:machine.log.index(ACK)].count("C")
+    assert "nothing came" not in machine.log and requests < 6

@@ -1,6 +1,5 @@
 """An image with keys boots only what one of them signed."""
 import contextlib
-import subprocess
 
 import pytest
 
@@ -172,11 +171,11 @@ def test_the_loaders_compatible_chooses_among_signed_configurations(shop, keys, 
 
 
 def test_recovery_takes_only_what_is_signed(shop, product):
+    unsigned, signed = product.by_mkimage(None), product.by_mkimage(4096)
     machine = shop.start(*product.options, "-bios", with_slots_erased(shop, product.image))
-    for key in (None, 4096):
+    for fit in (unsigned, signed):
         machine.expect("send a FIT by XMODEM-1K\n")
-        subprocess.run(["sx", "-qk", product.by_mkimage(key)], stdin=machine.process.stdout,
-                       stdout=machine.process.stdin, timeout=120, check=True)
+        machine.upload("sx", "-qk", fit)
     assert machine.finish()["marker"] == 0xa
     assert "recovery: c is not signed" in machine.log
 

@@ -10,15 +10,19 @@ static int32_t line[8000];
 static uint32_t line_size, line_read, reply_count, size;
 static char replies[100];
 static uint8_t received[256];
+static uint64_t ticks_since_reply;
 
 int32_t console_get(struct deadline *deadline)
 {
     CHECK(deadline->ticks_left > 0);
+    if (line_read == line_size)
+        ticks_since_reply += deadline->ticks_left;
     return line_read < line_size ? line[line_read++] : SILENCE;
 }
 
 void console_put(uint8_t byte)
 {
+    ticks_since_reply = 0;
     replies[reply_count++] = (char)(byte == 0x06   ? 'A'
                                     : byte == 0x15 ? 'N'
                                     : byte == 0x18 ? 'X'
@@ -105,4 +109,18 @@ TEST(a_ymodem_batch_gives_its_first_file)
         CHECK(size == 128 && received[0] == 0x55);
     }
     CHECK(strcmp(replies, "CACAACACACAACXX") == 0);
+}
+
+TEST(the_sender_has_a_second_to_leave_the_port)
+{
+    const uint64_t second = deadline_in(1000).ticks_left;
+
+    send_block(1, false);
+    line[line_size++] = 4;
+    CHECK(!xmodem_receive(received, sizeof received, &size));
+    CHECK(ticks_since_reply >= second);
+    send_block(2, false);
+    const char *failure = xmodem_receive(received, sizeof received, &size);
+    SAYS(failure, "out of order");
+    CHECK(ticks_since_reply >= second);
 }
