@@ -14,11 +14,14 @@
 #define GICC_PMR        0x004
 #define GICC_IAR        0x00c
 #define GICC_EOIR       0x010
+#define GICC_IIDR       0x0fc
 
 #define ENABLE_OWN_GROUP   1U /* group 0 for the secure state, group 1 for the non-secure */
 #define ENABLE_BOTH_GROUPS 3U
 #define TYPER_LINES        0x1fU
 #define TYPER_SECURITY     (1U << 10)
+#define IIDR_VERSION       (0xfU << 16)
+#define IIDR_GIC_V1        (1U << 16)
 #define SGIR_ALL_OTHERS    (1U << 24)
 #define SGIR_TARGET_SHIFT  16
 #define INTERRUPT_ID       0x3ffU
@@ -94,9 +97,19 @@ void gic_open_core(const struct gic *gic)
         open_interface(gic, ENABLE_BOTH_GROUPS);
 }
 
+/*
+ * A reboot stops cores inside an interrupt. Where its active priority outlasts the reset, ending
+ * the wake SGI puts it back in force, and a GICv1 has no register by which the kernel can clear it.
+ */
+static bool can_wake_by_interrupt(const struct gic *gic)
+{
+    return gic->distributor && (mmio_read(gic->distributor + GICD_TYPER) & TYPER_SECURITY) &&
+           (mmio_read(gic->cpu_interface + GICC_IIDR) & IIDR_VERSION) != IIDR_GIC_V1;
+}
+
 uint32_t gic_park_core(const struct gic *gic)
 {
-    if (!gic->distributor || !(mmio_read(gic->distributor + GICD_TYPER) & TYPER_SECURITY))
+    if (!can_wake_by_interrupt(gic))
         return 0;
     open_interface(gic, ENABLE_OWN_GROUP);
     /* The first target register reads as the mask of the core that reads it. */

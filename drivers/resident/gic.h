@@ -23,7 +23,7 @@ void gic_open_core(const struct gic *gic);
 
 /*
  * Lets only gic_wake() disturb this core, and returns the mask to wake it with. That is 0 where
- * the GIC cannot keep an interrupt from the kernel.
+ * the core must wait for an event instead.
  */
 uint32_t gic_park_core(const struct gic *gic);
 void gic_wake(const struct gic *gic, uint32_t core_mask);

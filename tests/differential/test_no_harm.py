@@ -13,6 +13,7 @@ from support import DEBIAN, DEMO_INITRD, LINUX, MIB
 CMDLINE = "quiet rounds=0 finish=ask"
 # The resident part, a tree with a few more properties, and pages that are shared differently.
 SLACK_KIB = 48
+BOOT_SECONDS = 400
 SIZE = DEMO_INITRD.stat().st_size
 
 
@@ -35,7 +36,8 @@ def happens(machine, pattern, failure, timeout):
 def reach_init(machine):
     """That the init runs at all shows that the initrd came through."""
     found = machine.expect(r"(?s)Kernel panic|squib: halted|init: (\d+) cores? online.*?"
-                           r"init: memory: (\d+) KiB.*?init: command line: ([^\n]*)\n", 400)
+                           r"init: memory: (\d+) KiB.*?init: command line: ([^\n]*)\n",
+                           BOOT_SECONDS)
     assert found[1], found[0]
     return Outcome(int(found[1]), int(found[2]), found[3])
 
@@ -47,13 +49,14 @@ def powers_off(machine):
     return machine.process.poll() == 0
 
 
-def observe(start, with_reboot):
+def observe(start, with_reboot, should_reboot=False):
+    """A reboot that may never come is given up early. One that should come gets its full time."""
     began, machine = time.monotonic(), start()
     outcome = reach_init(machine)
     if with_reboot:
+        seconds = BOOT_SECONDS if should_reboot else 3 * (time.monotonic() - began) + 15
         machine.send(b"r\n")
-        outcome.reboots = happens(machine, r"init: command line: .*\n", "Reboot failed",
-                                  3 * (time.monotonic() - began) + 15)
+        outcome.reboots = happens(machine, r"init: command line: .*\n", "Reboot failed", seconds)
         if outcome.reboots:
             outcome.cores = min(map(int, re.findall(r"init: (\d+) cores? online", machine.log)))
         else:
@@ -65,7 +68,8 @@ def observe(start, with_reboot):
 
 
 def compare(start_bare, start_packed, with_reboot=False, dropped=""):
-    bare, packed = observe(start_bare, with_reboot), observe(start_packed, with_reboot)
+    bare = observe(start_bare, with_reboot)
+    packed = observe(start_packed, with_reboot, bare.reboots)
     print(f"outcome: bare {bare}, packed {packed}")
     assert packed.cores >= bare.cores
     assert packed.memory >= bare.memory - SLACK_KIB
@@ -92,16 +96,27 @@ MACHINES = {  # options, Debian's tree, console
 }
 
 
-@pytest.mark.parametrize("name", MACHINES)
-def test_a_machine(shop, name):
+def compare_on_machine(shop, name, *pack_options):
     options, tree, console = MACHINES[name]
     command = ["qemu-system-arm", "-M", name, *options.split(), "-display", "none", "-nic", "none",
                *(["-dtb", DEBIAN / f"dtbs/{tree}.dtb"] if tree else [])]
     cmdline = f"console={console} {CMDLINE}"
-    image = shop.pack("--kernel", LINUX, "--initrd", DEMO_INITRD, "--cmdline", cmdline)
-    compare(lambda: shop.start(*command, "-kernel", LINUX, "-initrd", DEMO_INITRD,
-                               "-append", cmdline),
-            lambda: shop.start(*command, "-kernel", image), with_reboot=True)
+    image = shop.pack("--kernel", LINUX, "--initrd", DEMO_INITRD, "--cmdline", cmdline,
+                      *pack_options)
+    return compare(lambda: shop.start(*command, "-kernel", LINUX, "-initrd", DEMO_INITRD,
+                                      "-append", cmdline),
+                   lambda: shop.start(*command, "-kernel", image), with_reboot=True)
+
+
+@pytest.mark.parametrize("name", MACHINES)
+def test_a_machine(shop, name):
+    compare_on_machine(shop, name)
+
+
+def test_a_second_boot_under_the_monitor_on_a_cortex_a9(shop):
+    """A reboot stops the secondaries inside an interrupt, and this GIC remembers that."""
+    packed = compare_on_machine(shop, "vexpress-a9", "--handoff", "psci")
+    assert packed.reboots and packed.cores == 4
 
 
 def chosen(cmdline, initrd=""):
