@@ -178,6 +178,11 @@ def wish(handoff):
     return f'/ {{ chosen {{ squib,handoff = "{handoff}"; }}; }};'
 
 
+def send_fit(machine, path, *options, sender="sx"):
+    machine.expect("send a FIT by XMODEM-1K\n")
+    machine.upload(sender, "-q", *options, path)
+
+
 def expect_linux(machine, cores, hotplug=True):
     assert int(machine.expect(r"init: (\d+) cores? online", 300)[1]) == cores
     rounds = machine.expect(r"init: hotplug rounds: (\d+) passed, (.*)\n", 300)

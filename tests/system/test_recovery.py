@@ -4,7 +4,7 @@ import time
 import pytest
 
 from standin import StandIn
-from support import BUILD, get_property, hashed, with_slots_erased
+from support import BUILD, get_property, hashed, send_fit, with_slots_erased
 
 ACK = "\x06"
 FAST_CLOCK = "/ { timer { clock-frequency = <62500>; }; };"  # squib's seconds take a millisecond
@@ -17,11 +17,6 @@ def bricked(shop, more="", machine_type="virt", cores=1):
                     "--format", "fit")
     path = shop.pack("--fit", fit, "--fit", fit, "--format", "flash")
     return shop.start(*options, "-bios", with_slots_erased(shop, path))
-
-
-def send(machine, path, *options, sender="sx"):
-    machine.expect("send a FIT by XMODEM-1K\n")
-    machine.upload(sender, "-q", *options, path)
 
 
 def test_with_both_slots_spoiled_nothing_runs_and_the_wait_ends(shop):
@@ -39,7 +34,7 @@ def test_a_fit_from_the_console_is_verified_and_booted(shop, options, sender):
     machine = bricked(shop, machine_type="virt,secure=on", cores=2)
     # In short blocks this is more than 256, so that the block number wraps.
     kernel = shop.payload("psci", marker=7, cores=[1], size=34_000)
-    send(machine, shop.pack("--kernel", kernel, "--format", "fit"), *options, sender=sender)
+    send_fit(machine, shop.pack("--kernel", kernel, "--format", "fit"), *options, sender=sender)
     assert machine.finish()["marker"] == 7
     assert len(machine.reports("core")) == 3
     assert get_property(machine.kernel_tree(), "/chosen", "squib,slot") == "recovery"
@@ -48,16 +43,16 @@ def test_a_fit_from_the_console_is_verified_and_booted(shop, options, sender):
 def test_a_damaged_fit_is_refused_and_another_can_follow(shop):
     machine = bricked(shop)
     fit = shop.mkimage({"kernel": (shop.payload(marker=8), "kernel_noload", hashed("sha1"))})
-    send(machine, shop.file(fit.read_bytes().replace(b"payload: ", b"damaged: ")), "-k")
+    send_fit(machine, shop.file(fit.read_bytes().replace(b"payload: ", b"damaged: ")), "-k")
     machine.expect("recovery: kernel does not match its hash: sha1")
-    send(machine, fit, "-k")
+    send_fit(machine, fit, "-k")
     assert machine.finish()["marker"] == 8
 
 
 def test_the_bare_stage_takes_its_kernel_over_the_console(shop):
     machine = shop.boot(BUILD / "squib.bin", more="/delete-node/ &{/secram@e000000};")
-    send(machine, shop.pack("--kernel", shop.payload("psci", cores=[1, 2, 3]), "--format", "fit"),
-         "-k")
+    fit = shop.pack("--kernel", shop.payload("psci", cores=[1, 2, 3]), "--format", "fit")
+    send_fit(machine, fit, "-k")
     machine.finish()
     assert len(machine.reports("core")) == 7
 
@@ -69,7 +64,7 @@ def test_the_transfer_keeps_off_a_window_that_lies_in_ram(shop):
     machine = shop.boot(image, StandIn(window=window),
                         f"/ {{ squ@d1000000 {{ ranges = <0 0 {window:#x} 0x18000>; }}; }};")
     kernel = shop.payload("psci", cores=[1, 2, 3], size=34_000)
-    send(machine, shop.pack("--kernel", kernel, "--format", "fit"), "-k")
+    send_fit(machine, shop.pack("--kernel", kernel, "--format", "fit"), "-k")
     machine.finish()
     assert machine.cores_up() == [1, 2, 3]
 

@@ -4,8 +4,8 @@ import contextlib
 import pytest
 
 from standin import compile_tree, load
-from support import (U_BOOT, Workshop, get_property, hashed, run, slots_of, spoiled, squib,
-                     with_slots_erased)
+from support import (U_BOOT, Workshop, get_property, hashed, run, send_fit, slots_of, spoiled,
+                     squib, with_slots_erased)
 
 ALL_PARTS = '"kernel", "ramdisk", "fdt"'
 INITRD = b"the initrd's bytes" * 9
@@ -174,8 +174,7 @@ def test_recovery_takes_only_what_is_signed(shop, product):
     unsigned, signed = product.by_mkimage(None), product.by_mkimage(4096)
     machine = shop.start(*product.options, "-bios", with_slots_erased(shop, product.image))
     for fit in (unsigned, signed):
-        machine.expect("send a FIT by XMODEM-1K\n")
-        machine.upload("sx", "-qk", fit)
+        send_fit(machine, fit, "-k")
     assert machine.finish()["marker"] == 0xa
     assert "recovery: c is not signed" in machine.log
 
