@@ -98,6 +98,8 @@ void gic_open_core(const struct gic *gic)
 }
 
 /*
+ * Only a GIC with a secure side can keep an interrupt from the kernel.
+ *
  * A reboot stops cores inside an interrupt. Where its active priority outlasts the reset, ending
  * the wake SGI puts it back in force, and a GICv1 has no register by which the kernel can clear it.
  */
